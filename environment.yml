@@ -1,0 +1,11 @@
+# For conda: `conda env create`, then `conda activate bbbc` and `bbbc reproduce`.
+# Conda supplies Python. The libraries are the pinned ones that `make` installs.
+name: bbbc
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --requirement requirements.txt
+      - --editable .[lab,dask,dev]
