@@ -1,0 +1,93 @@
+"""`minimize`: the same searches on any function of bits."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from . import checks
+from .methods import cyclic, plain
+from .methods.options import Options
+from .reading import Reading
+
+
+def minimize(
+    objective: Callable[[np.ndarray], Any],
+    n_bits: int,
+    *,
+    batch: bool = False,
+    method: str = "paper",
+    crunch: str = "best",
+    l: float = 1,
+    reading: str | Reading = "reconstructed",
+    population: int = 40,
+    max_evaluations: int = 80_000,
+    target: float | None = None,
+    seed: int = 0,
+) -> OptimizeResult:
+    """Minimise a function of `n_bits` zeros and ones.
+
+    Parameters
+    ----------
+    objective
+        Takes an integer array of shape ``(n_bits,)`` and returns its cost, or ``inf`` if it is
+        infeasible. Costs may be zero or negative. Eq. 1, which needs positive ones, then gives
+        all the weight to the zeros, or first raises all costs by twice the size of the lowest.
+    batch
+        If true, `objective` takes ``(candidates, n_bits)`` and returns one cost per row.
+    method
+        ``"paper"`` or ``"cyclic"``. The other parameters are those of `bbbc.solve`.
+
+    Returns
+    -------
+    OptimizeResult
+        With ``x``, ``fun``, ``nfev``, ``nit`` (``nfev`` in whole populations), ``success``
+        (a feasible vector was found; it is not proved optimal), ``status`` and ``message``.
+    """
+    if not callable(objective):
+        raise TypeError(f"objective must be callable; got {type(objective).__name__}")
+    n = checks.whole("n_bits", n_bits, 1)
+    method = checks.one_of("method", method, ("paper", "cyclic"))
+    options = Options.checked(crunch, l, reading, population, max_evaluations, target, seed)
+
+    def price(bits: np.ndarray) -> np.ndarray:
+        rows = bits.astype(int)  # a copy, which the objective is free to change
+        return _checked(objective(rows) if batch else [objective(row) for row in rows], bits)
+
+    if method == "paper":
+        found = plain.search(price, n, options)
+    else:
+        found = cyclic.search_objective(lambda bits: float(price(bits[None])[0]), n, options)
+    cost = found.improvements[-1][1] if found.improvements else np.inf
+    if not found.improvements:
+        message = "Every vector tried was infeasible."
+    else:
+        message = "Reached the target." if cost <= options.target else "Used the whole budget."
+    return OptimizeResult(
+        x=found.bits.astype(int),
+        fun=cost,
+        nfev=found.evaluations,
+        nit=-(-found.evaluations // options.population),
+        success=bool(found.improvements),
+        status=0 if found.improvements else 1,
+        message=message,
+    )
+
+
+def _checked(returned: Any, bits: np.ndarray) -> np.ndarray:
+    try:
+        costs = np.asarray(returned, float).reshape(len(bits))
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"the objective must return one number per candidate; for {len(bits)} candidates "
+            f"it gave {returned!r:.80}"
+        ) from None
+    valid = costs > -np.inf
+    if not valid.all():
+        i = valid.argmin()
+        raise ValueError(
+            f"the objective returned {np.ravel(returned)[i]} for {bits[i].astype(int)}; "
+            "return a number, or inf for an infeasible vector"
+        )
+    return costs

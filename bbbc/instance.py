@@ -1,0 +1,122 @@
+"""The uncapacitated facility location problem (Eqs. 5-7)."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Which facilities should open, if each customer goes to its cheapest open one?
+
+    Parameters
+    ----------
+    fixed_costs
+        The cost of opening each facility.
+    service_costs
+        ``service_costs[facility, customer]``, for the customer's whole demand.
+    name, facilities, customers
+        Labels for reports. Facilities and customers default to their indices, from 0.
+    """
+
+    fixed_costs: np.ndarray
+    service_costs: np.ndarray
+    name: str = "instance"
+    facilities: Sequence[str] = field(default=(), kw_only=True)
+    customers: Sequence[str] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        fixed = _frozen_costs("fixed_costs", self.fixed_costs, dimensions=1)
+        service = _frozen_costs("service_costs", self.service_costs, dimensions=2)
+        if len(service) != len(fixed):
+            raise ValueError(
+                f"service_costs needs one row per facility: it has {len(service)} rows, "
+                f"and there are {len(fixed)} fixed costs"
+            )
+        with np.errstate(over="ignore"):
+            if not np.isfinite(fixed.sum() + service.max(axis=0).sum()):
+                raise ValueError("the costs are too large to add up; divide them by a constant")
+        object.__setattr__(self, "fixed_costs", fixed)
+        object.__setattr__(self, "service_costs", service)
+        for kind, count in zip(("facilities", "customers"), service.shape, strict=True):
+            object.__setattr__(self, kind, _labels(kind, getattr(self, kind), count))
+
+    def __repr__(self) -> str:
+        return f"Instance({self.name!r}, {self.shape[0]} facilities x {self.shape[1]} customers)"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of facilities and the number of customers."""
+        return len(self.facilities), len(self.customers)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """SHA-256 of the shape and the costs: the same however the file was laid out."""
+        digest = hashlib.sha256("{}x{}".format(*self.shape).encode())
+        for costs in (self.fixed_costs, self.service_costs):
+            digest.update(costs.astype("<f8", copy=False).data)
+        return digest.hexdigest()
+
+    def assign(self, open: ArrayLike) -> np.ndarray:
+        """The cheapest of the `open` facilities for each customer; the first one on a tie."""
+        chosen = self._indices(open)
+        return chosen[self.service_costs[chosen].argmin(axis=0)]
+
+    def cost_parts(self, open: ArrayLike) -> tuple[float, float]:
+        """The fixed cost and the service cost of the facilities with these indices."""
+        chosen = self._indices(open)
+        if not len(chosen):
+            return 0.0, np.inf
+        served = self.service_costs[chosen].min(axis=0)
+        return float(total(self.fixed_costs[chosen])), float(total(served))
+
+    def cost(self, open: ArrayLike) -> float:
+        """Eq. 5 for the facilities with these indices; infinite if there are none."""
+        fixed, service = self.cost_parts(open)
+        return fixed + service
+
+    def _indices(self, open: ArrayLike) -> np.ndarray:
+        chosen = np.unique(open)
+        if len(chosen) and (
+            chosen.dtype.kind not in "iu" or chosen[0] < 0 or chosen[-1] >= self.shape[0]
+        ):
+            raise ValueError(f"open must hold facility indices from 0 to {self.shape[0] - 1}")
+        return chosen
+
+
+def total(values: np.ndarray, axis: int = 0) -> np.ndarray:
+    """Add from first to last, as the compiled loops do; `np.sum` picks an order of its own."""
+    return np.cumsum(values, axis=axis).take(-1, axis=axis)
+
+
+def _frozen_costs(name: str, values: ArrayLike, dimensions: int) -> np.ndarray:
+    try:
+        costs = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a rectangular array of numbers: {error}") from None
+    if costs.ndim != dimensions or costs.size == 0:
+        raise ValueError(f"{name} must be {dimensions}-D and not empty; its shape is {costs.shape}")
+    valid = np.isfinite(costs) & (costs >= 0)
+    if not valid.all():
+        place = np.argwhere(~valid)[0].tolist()
+        raise ValueError(
+            f"{name}{place} is {costs[tuple(place)]}; costs must be finite and not negative"
+        )
+    costs += 0.0  # turns -0.0 into 0.0, which would otherwise change the fingerprint
+    costs.flags.writeable = False
+    return costs
+
+
+def _labels(kind: str, given: Sequence[str], count: int) -> tuple[str, ...]:
+    labels = tuple(map(str, given if len(given) else range(count)))
+    if len(labels) != count:
+        raise ValueError(f"there are {count} {kind} but {len(labels)} names for them")
+    label, times = Counter(labels).most_common(1)[0]
+    if times > 1:
+        raise ValueError(f"the name {label!r} is repeated among the {kind}")
+    return labels

@@ -1,0 +1,1 @@
+"""The searches. They know nothing of files, pandas or plots. Start with `plain`."""

@@ -1,0 +1,46 @@
+"""The settings of one run, checked once for every method."""
+
+from dataclasses import dataclass
+
+from .. import checks
+from ..reading import Reading
+
+METHODS = ("paper", "cyclic", "exact", "random", "restarts")
+
+
+@dataclass(frozen=True)
+class Options:
+    """See `bbbc.solve` for the meaning of each field."""
+
+    crunch: str
+    l: float
+    reading: Reading
+    population: int
+    max_evaluations: int
+    target: float  # minus infinity when there is none
+    seed: int
+
+    @staticmethod
+    def checked(
+        crunch: str,
+        l: float,
+        reading: str | Reading,
+        population: int,
+        max_evaluations: int,
+        target: float | None,
+        seed: int,
+    ) -> "Options":
+        options = Options(
+            checks.crunch_rule(crunch),
+            checks.positive("l", l),
+            Reading.parse(reading),
+            checks.whole("population", population, 1, 1_000_000),
+            checks.whole("max_evaluations", max_evaluations, 1),
+            float("-inf") if target is None else checks.finite("target", target),
+            checks.whole("seed", seed, 0, 2**64 - 1),
+        )
+        # Far beyond this a float has no fractional part, and Eq. 4 would see only even numbers.
+        extent = (*options.reading.box(options.l), options.reading.radius(options.l, 1))
+        if max(map(abs, extent)) > 1e7:
+            raise ValueError("l, the step and the bounds must keep the search within ±1e7")
+        return options

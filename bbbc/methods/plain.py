@@ -1,0 +1,79 @@
+"""The paper's algorithm in plain NumPy. Read this file first.
+
+`fast.py` gives the same run from the same seed; `bbbc.minimize` runs this one.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..instance import Instance, total
+from ..result import Found
+from . import philox
+from .options import Options
+
+Price = Callable[[np.ndarray], np.ndarray]  # one row of bits per candidate -> their costs
+
+
+def decode(x: np.ndarray, decoder: str = "floor") -> np.ndarray:
+    """Eq. 4: a coordinate whose whole part is odd opens its facility."""
+    return np.abs(np.floor(x) if decoder == "floor" else np.trunc(x)) % 2 == 1
+
+
+def price_sets(instance: Instance, bits: np.ndarray) -> np.ndarray:
+    """Eq. 5 for each row of bits; infinite where nothing is open."""
+    service = np.where(bits[:, :, None], instance.service_costs, np.inf).min(axis=1)
+    return total(bits * instance.fixed_costs, axis=1) + total(service, axis=1)
+
+
+def centre_of_mass(x: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """Eq. 1, with each weight 1 / f scaled so that the cheapest individual weighs 1.
+
+    In that form an infinite cost weighs nothing, and zero costs share all the weight. If the
+    lowest cost is negative, all costs are first raised by twice its size.
+    """
+    costs = costs - 2 * min(costs.min(), 0.0)
+    lowest = costs.min()
+    weights = np.divide(lowest, costs, out=np.ones(len(costs)), where=costs > lowest)
+    return total(weights[:, None] * x) / total(weights)
+
+
+def first_population(n: int, options: Options) -> np.ndarray:
+    """Step 1: uniform over the box."""
+    lower, upper = options.reading.box(options.l)
+    words = philox.draw(options.seed, 0, options.population, n)
+    return lower + (upper - lower) * philox.unit(words)
+
+
+def bang(point: np.ndarray, k: int, options: Options) -> np.ndarray:
+    """Eq. 2: scatter a population about the point, in a radius that shrinks as 1 / k."""
+    reading = options.reading
+    words = philox.draw(options.seed, k, options.population, len(point))
+    if reading.noise == "normal":
+        r = philox.normal_quantiles()[words >> 16].astype(float)
+    else:
+        r = 2 * philox.unit(words) - 1 if reading.noise == "uniform" else philox.unit(words)
+    x = point + reading.radius(options.l, k) * r
+    return x.clip(*reading.box(options.l)) if reading.clip else x
+
+
+def search(price: Price, n: int, options: Options) -> Found:
+    """The steps of the paper's Figure 1, over vectors of n bits."""
+    x = candidates = first_population(n, options)
+    costs = np.full(options.population, np.inf)
+    best, lowest, improvements = np.zeros(n, bool), np.inf, []
+    k = used = 0
+    while True:
+        bits = decode(candidates[: options.max_evaluations - used], options.reading.decoder)
+        for i, cost in enumerate(price(bits)):
+            used += 1
+            if cost < lowest:
+                best, lowest = bits[i], cost
+                improvements.append((used, float(cost)))
+            if cost < costs[i] or not options.reading.greedy:
+                x[i], costs[i] = candidates[i], cost
+        if used == options.max_evaluations or lowest <= options.target:
+            return Found(best, used, improvements)
+        point = x[costs.argmin()] if options.crunch == "best" else centre_of_mass(x, costs)
+        k += 1
+        candidates = bang(point, k, options)

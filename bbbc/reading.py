@@ -1,0 +1,114 @@
+"""The choices that the paper leaves open."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from . import checks
+
+NOISES = ("uniform", "normal", "positive")
+_CHOICES = {
+    "l_role": ("step", "box", "limit", "none"),
+    "noise": NOISES,
+    "decoder": ("floor", "truncate"),
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One complete algorithm that fits the paper's description. The defaults reproduce it best.
+
+    Parameters
+    ----------
+    lower, upper
+        The box: the first population is uniform on it, in every coordinate.
+    step
+        The factor s in the bang ``x = point + l s r / k``. Eq. 2 as printed has 1;
+        None stands for the width of the box.
+    l_role
+        ``"step"``: l multiplies the step. ``"box"``: l multiplies both ends of the box.
+        ``"limit"``: the radius s / k is capped at l. ``"none"``: l is ignored.
+    noise
+        r, drawn per coordinate: ``"uniform"`` on [-1, 1], standard ``"normal"``,
+        or ``"positive"``, uniform on [0, 1].
+    clip
+        Whether a coordinate that leaves the box is put back on its edge.
+    greedy
+        Whether candidate i replaces individual i only if strictly cheaper, rather than always.
+    decoder
+        ``"floor"`` as in Eq. 4, or ``"truncate"`` as in the paper's worked example.
+    """
+
+    lower: float = -10.0
+    upper: float = 10.0
+    step: float | None = None
+    l_role: str = "step"
+    noise: str = "uniform"
+    clip: bool = True
+    greedy: bool = True
+    decoder: str = "floor"
+
+    def __post_init__(self) -> None:
+        clean: dict[str, Any] = {
+            "lower": checks.finite("lower", self.lower),
+            "upper": checks.finite("upper", self.upper),
+            "step": None if self.step is None else checks.positive("step", self.step),
+        }
+        for name, choices in _CHOICES.items():
+            clean[name] = checks.one_of(name, getattr(self, name), choices)
+        for name, value in clean.items():
+            object.__setattr__(self, name, value)
+        if self.lower >= self.upper:
+            raise ValueError(f"lower ({self.lower}) must be below upper ({self.upper})")
+        if not isinstance(self.clip, bool) or not isinstance(self.greedy, bool):
+            raise ValueError("clip and greedy must each be True or False")
+
+    def box(self, l: float) -> tuple[float, float]:
+        """The lower and the upper bound of every coordinate."""
+        scale = l if self.l_role == "box" else 1.0
+        return scale * self.lower, scale * self.upper
+
+    def radius(self, l: float, k: int | np.ndarray) -> Any:
+        """What multiplies r in the k-th bang (Eq. 2)."""
+        lower, upper = self.box(l)
+        step = upper - lower if self.step is None else self.step
+        if self.l_role == "limit":
+            return np.minimum(l, step / k)
+        return (l * step if self.l_role == "step" else step) / k
+
+    def __str__(self) -> str:
+        """The text that `parse` turns back into this reading."""
+        if self == READINGS["literal"]:
+            return "literal"
+        base = asdict(READINGS["reconstructed"])
+        changes = [f"{key}={value}" for key, value in asdict(self).items() if value != base[key]]
+        return " ".join(["reconstructed", *changes]).lower()
+
+    @staticmethod
+    def parse(text: "str | Reading") -> "Reading":
+        """A reading from its name and any changes: ``"reconstructed clip=false step=35"``."""
+        if isinstance(text, Reading):
+            return text
+        name, *words = str(text).lower().split() or [""]
+        base = READINGS[checks.one_of("reading", name, READINGS)]
+        changes = {}
+        for word in words:
+            key, _, value = word.partition("=")
+            changes[checks.one_of("a reading's field", key, asdict(base))] = _value(key, value)
+        return replace(base, **changes)
+
+
+def _value(key: str, text: str) -> Any:
+    if key in _CHOICES:
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        return {"true": True, "false": False, "none": None}.get(text, text)
+
+
+READINGS = {
+    "reconstructed": Reading(),
+    "literal": Reading(step=1.0, noise="normal", clip=False, greedy=False),
+}

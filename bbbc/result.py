@@ -1,0 +1,56 @@
+"""What a search finds, and what `bbbc.solve` returns."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+class Found(NamedTuple):
+    """The cheapest bit vector that a search evaluated, and how it got there."""
+
+    bits: np.ndarray
+    evaluations: int
+    improvements: list[tuple[int, float]]  # (evaluation, cost) at each new record
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The answer of one run. Indices count from 0.
+
+    Attributes
+    ----------
+    cost, fixed_cost, service_cost
+        The total and its two parts.
+    open, assignment
+        The open facilities in rising order, and the facility that serves each customer.
+    evaluations
+        Candidates priced, repeats included; 0 for the exact method.
+    improvements
+        ``(evaluation, cost)`` each time the run found a cheaper set.
+    proved, lower_bound
+        From the exact method: whether the cost is proved optimal, and the bound reached.
+    """
+
+    cost: float
+    fixed_cost: float
+    service_cost: float
+    open: np.ndarray
+    assignment: np.ndarray = field(repr=False)
+    evaluations: int
+    improvements: tuple[tuple[int, float], ...] = field(repr=False)
+    population: int = field(repr=False)
+    proved: bool = False
+    lower_bound: float | None = None
+
+    def cost_after(self, evaluations: ArrayLike) -> np.ndarray:
+        """The lowest cost known after so many evaluations; infinite before the first set."""
+        when, costs = zip(*self.improvements, strict=True)
+        return np.array([np.inf, *costs])[np.searchsorted(when, evaluations, side="right")]
+
+    @property
+    def history(self) -> np.ndarray:
+        """The lowest cost known after each `population` evaluations; the last entry is `cost`."""
+        populations = max(1, -(-self.evaluations // self.population))
+        return self.cost_after(self.population * np.arange(1, populations + 1))

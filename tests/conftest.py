@@ -1,0 +1,64 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import bbbc
+from bbbc import library
+from bbbc.cli import main
+
+ROOT = Path(__file__).parents[1]
+os.environ["BBBC_OFFLINE"] = "1"
+os.environ.pop("BBBC_MIRROR", None)
+os.environ["BBBC_DATA"] = str(library.data_folder().resolve())  # tests change folder
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+needs_orlib = pytest.mark.skipif(
+    bool(library.missing(library.PAPER_NAMES + library.LARGE_NAMES)),
+    reason="the OR-Library files are not in BBBC_DATA",
+)
+
+
+def random_instance(n, m, seed=0):
+    rng = np.random.default_rng(seed)
+    return bbbc.Instance(rng.uniform(5, 60, n), rng.uniform(0, 40, (n, m)), f"random{n}x{m}")
+
+
+def python(*arguments, cwd, **environment):
+    command = [sys.executable, *map(str, arguments)]
+    env = os.environ | {name: str(value) for name, value in environment.items()}
+    return subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=900)
+
+
+def contents(folder):
+    files = filter(Path.is_file, folder.rglob("*"))
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def quick(tmp_path_factory):
+    """`bbbc reproduce --quick` with no instance files, and a `python3` kernel that cannot start."""
+    cwd = tmp_path_factory.mktemp("quick")
+    decoy = cwd / "jupyter/kernels/python3/kernel.json"
+    decoy.parent.mkdir(parents=True)
+    decoy.write_text('{"argv": ["false"], "display_name": "Other", "language": "python"}')
+    arguments = ["-m", "bbbc", "reproduce", "--quick"]
+    done = python(*arguments, cwd=cwd, BBBC_DATA=cwd / "none", JUPYTER_PATH=cwd / "jupyter")
+    assert done.returncode == 0, done.stderr
+    assert "BBBC_DATA" in done.stderr and "generated" in done.stderr
+    return cwd / "out"

@@ -1,0 +1,109 @@
+from functools import partial
+
+import numpy as np
+import pytest
+from conftest import random_instance
+from hypothesis import given
+from hypothesis import settings as hypothesis_settings
+from hypothesis import strategies as st
+
+import bbbc
+from bbbc import Reading
+from bbbc.methods import fast, plain
+from bbbc.methods.options import Options
+
+readings = st.builds(
+    Reading,
+    lower=st.sampled_from([-10, -3.5, 0]),
+    upper=st.sampled_from([1, 10]),
+    step=st.sampled_from([None, 0.2, 35]),
+    l_role=st.sampled_from(["step", "box", "limit", "none"]),
+    noise=st.sampled_from(["uniform", "normal", "positive"]),
+    clip=st.booleans(),
+    greedy=st.booleans(),
+    decoder=st.sampled_from(["floor", "truncate"]),
+)
+options = st.builds(
+    Options.checked,
+    crunch=st.sampled_from(["centre", "best"]),
+    l=st.sampled_from([0.1, 1, 3]),
+    reading=readings,
+    population=st.sampled_from([1, 3, 8, 40]),
+    max_evaluations=st.integers(1, 900),
+    target=st.sampled_from([None, None, 150]),
+    seed=st.integers(0, 2**64 - 1),
+)
+
+
+def assert_same_run(instance, options):
+    by_plain, by_fast = [], []
+
+    def price(bits):
+        by_plain.append(bits)
+        return plain.price_sets(instance, bits)
+
+    expected = plain.search(price, instance.shape[0], options)
+    found = fast.search(instance, options, by_fast)
+    assert np.array_equal(np.concatenate(by_fast), np.concatenate(by_plain))
+    assert found.improvements == expected.improvements
+    assert found.evaluations == expected.evaluations == sum(map(len, by_plain))
+    assert np.array_equal(found.bits, expected.bits)
+
+
+@hypothesis_settings(max_examples=300)
+@given(st.sampled_from([1, 2, 7, 64, 65, 130]), st.sampled_from([1, 5, 70]), st.booleans(), options)
+def test_compiled_and_plain_evaluate_the_same_sets(n, m, ties, options):
+    instance = random_instance(n, m)
+    if ties:  # and zero costs
+        instance = bbbc.Instance(instance.fixed_costs // 40, instance.service_costs // 30)
+    assert_same_run(instance, options)
+
+
+@pytest.mark.parametrize("reading", ["reconstructed", "literal"])
+@pytest.mark.parametrize("crunch", ["centre", "best"])
+def test_they_agree_over_the_full_budget(crunch, reading):
+    assert_same_run(
+        bbbc.load("generated25b"), Options.checked(crunch, 2, reading, 40, 80_000, None, 5)
+    )
+
+
+def test_decoding_by_hand():
+    x = np.array([-12.24, -0.5, 0.5, 1.0, 2.9, -3.0])
+    assert plain.decode(x).tolist() == [1, 1, 0, 1, 0, 1]
+    assert plain.decode(x, "truncate").tolist() == [0, 0, 0, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "costs, expected",
+    [
+        ([1, 2, 4], (0 + 7 / 2 + 14 / 4) / (1 + 1 / 2 + 1 / 4)),
+        ([np.inf, 3, 3], 10.5),
+        ([0, 5, 0], 7),
+        ([np.inf] * 3, 7),
+        ([-1, 0, 2], 4),  # raised to 1, 2 and 4
+    ],
+)
+def test_centre_of_mass_by_hand(costs, expected):
+    x = np.array([[0.0], [7.0], [14.0]])
+    assert plain.centre_of_mass(x, np.array(costs, float)) == pytest.approx([expected])
+
+
+@pytest.mark.parametrize(
+    "reading, radius",
+    [("reconstructed", 6), ("reconstructed step=1", 0.3), ("reconstructed l_role=none", 2)]
+    + [("reconstructed l_role=box", 6), ("reconstructed l_role=limit step=50", 3)],
+)
+def test_a_bang_has_the_radius_of_eq_2(reading, radius):
+    x = plain.bang(np.ones(500), 10, Options.checked("best", 3, reading, 40, 1, None, 0))
+    assert (x.min(), x.max()) == pytest.approx((1 - radius, 1 + radius), abs=radius / 100)
+
+
+def test_only_the_reconstruction_clips():
+    bang = partial(plain.bang, np.full(100, 9.9), 1)
+    assert bang(Options.checked("best", 1, "reconstructed", 40, 1, None, 0)).max() == 10
+    assert bang(Options.checked("best", 1, "literal", 40, 1, None, 0)).max() > 11
+
+
+@given(readings)
+def test_a_reading_survives_as_text(reading):
+    assert Reading.parse(str(reading)) == reading
