@@ -1,0 +1,136 @@
+"""Instances by name: where they are kept, how they are fetched, and what is known of them."""
+
+import csv
+import os
+import warnings
+from collections.abc import Iterable
+from functools import cache
+from http.client import HTTPException
+from pathlib import Path
+from typing import NamedTuple
+from urllib.request import urlopen
+
+from platformdirs import user_cache_path
+
+from . import files, reader
+from .formats.text import InputNote
+from .instance import Instance
+
+PAPER_NAMES = tuple(f"cap{group}{i}" for group in (7, 10, 13) for i in (1, 2, 3, 4))
+LARGE_NAMES = ("capa", "capb", "capc")
+SOURCES = (
+    "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/{name}.txt",
+    "https://raw.githubusercontent.com/KanekiYokan/LP-Solution-Optimizer/"
+    "2b82fd6be2d2f7a0117cace2a33cb30d164b2b9d/data/beasley-cap/{group}/{name}.txt",
+)
+HOW_TO_GET = (
+    "To use the paper's instances, put cap71.txt to cap134.txt and capa.txt to capc.txt from "
+    f"{SOURCES[0].removesuffix('{name}.txt')} in a folder, and set BBBC_DATA to it."
+)
+TIMEOUT = 20  # seconds of silence from a server
+LARGEST_DOWNLOAD = 10_000_000  # bytes; the largest file has 1.2 million
+
+
+class Entry(NamedTuple):
+    name: str
+    optimum: float
+    fingerprint: str
+
+
+class Unavailable(FileNotFoundError):
+    """An instance is neither on disk nor within reach."""
+
+
+@cache
+def catalogue() -> dict[str, Entry]:
+    """The OR-Library and M* instances, by lower-case name."""
+    lines = Path(__file__).with_name("catalogue.csv").read_text(encoding="utf-8").splitlines()
+    return {
+        name.lower(): Entry(name, float(optimum), fingerprint)
+        for name, optimum, fingerprint in csv.reader(lines[1:])
+    }
+
+
+def known_optimum(instance: Instance) -> float | None:
+    """The optimum of a catalogued instance, recognised by its costs. For reports only."""
+    entries = catalogue().values()
+    return next((e.optimum for e in entries if e.fingerprint == instance.fingerprint), None)
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("BBBC_DATA") or user_cache_path("bbbc")).expanduser()
+
+
+def load(name: str) -> Instance:
+    """An instance by name, in any letter case, such as ``"cap71"`` or ``"generated16a"``.
+
+    An OR-Library file is looked for in ``BBBC_DATA``, and downloaded once if it is not there.
+    Either way its costs are checked against a fingerprint.
+    """
+    key = str(name).strip().lower()
+    if key not in catalogue():
+        from . import generated  # needs Numba
+
+        if key in generated.NAMES:
+            return generated.generate(key)
+        raise ValueError(
+            f"no instance is called {name!r}; the names are cap71-74, cap101-104, cap131-134, "
+            "capa-c, Kcapmo1-5, Kcapmp1-5, and generated16a-d, generated25a-d, generated50a-d"
+        )
+    entry, folder = catalogue()[key], data_folder()
+    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+        if path.name.lower() in (f"{key}.txt", key):
+            return _checked(path.read_bytes(), str(path), entry)
+    return _download(entry, folder)
+
+
+def missing(names: Iterable[str]) -> Unavailable | None:
+    """Why these instances cannot all be had, or None if they can."""
+    try:
+        for name in names:
+            load(name)
+    except Unavailable as error:
+        return error
+    return None
+
+
+def _checked(data: bytes, source: str, entry: Entry) -> Instance:
+    with warnings.catch_warnings(action="ignore", category=InputNote):
+        instance = reader.parse(data, source)
+    if instance.fingerprint != entry.fingerprint:
+        raise ValueError(
+            f"{source}: these are not the costs of {entry.name} (the fingerprint differs); "
+            "replace the file, or delete it to have it downloaded again"
+        )
+    return Instance(instance.fixed_costs, instance.service_costs, entry.name)
+
+
+def _download(entry: Entry, folder: Path) -> Instance:
+    name = entry.name
+    absent = f"{name}.txt is not in {folder}"
+    if name not in PAPER_NAMES + LARGE_NAMES:
+        raise Unavailable(f"{absent}. Get it from UflLib, and set BBBC_DATA to its folder.")
+    failures = []
+    if os.environ.get("BBBC_OFFLINE", "").lower() not in ("", "0", "false", "no"):
+        failures.append("BBBC_OFFLINE is set")
+    for address in () if failures else _addresses(name):
+        try:
+            with urlopen(address, timeout=TIMEOUT) as response:
+                data = response.read(LARGEST_DOWNLOAD)
+            instance = _checked(data, name, entry)
+        except (OSError, HTTPException, ValueError) as error:
+            failures.append(f"{address}: {error}")
+            continue
+        try:
+            files.write(folder / f"{name}.txt", data)
+        except OSError as error:
+            warnings.warn(f"{name} was downloaded but not kept: {error}", InputNote, stacklevel=3)
+        return instance
+    raise Unavailable(f"{absent}, and was not downloaded ({'; '.join(failures)}). {HOW_TO_GET}")
+
+
+def _addresses(name: str) -> list[str]:
+    if mirror := os.environ.get("BBBC_MIRROR"):
+        return [f"{mirror.rstrip('/')}/{name}.txt"]
+    group = "a-c" if name in LARGE_NAMES else f"{name[3:-1]}0"
+    return [source.format(name=name, group=group) for source in SOURCES]

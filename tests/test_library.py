@@ -1,0 +1,98 @@
+"""The downloader meets only a server on this machine, which serves a made-up instance."""
+
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+import bbbc
+from bbbc import generated, library
+
+GOOD = b"1 2\n9 4.\n1 2.5\n1 3\n"
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    requests, release = [], threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            kind = self.path.split("/")[1]
+            if kind == "silent":
+                release.wait(30)
+                return
+            bodies = {
+                "page": b"<html>Moved</html>",
+                "other": GOOD.replace(b"3", b"7"),
+                "cut": GOOD[:9],
+            }
+            self.send_response(404 if kind == "gone" else 200)
+            self.end_headers()
+            self.wfile.write(bodies.get(kind, GOOD))
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
+        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
+        base = f"http://127.0.0.1:{running.server_port}"
+
+        def sources(*kinds):
+            monkeypatch.setattr(
+                library, "SOURCES", [f"{base}/{k}/{{group}}/{{name}}.txt" for k in kinds]
+            )
+            return base, requests
+
+        sources("good")
+        entry = library.Entry("cap71", 9.5, bbbc.Instance([4], [[2.5, 3]]).fingerprint)
+        monkeypatch.setattr(library, "catalogue", lambda: {"cap71": entry})
+        monkeypatch.setattr(library, "TIMEOUT", 1)
+        monkeypatch.setenv("BBBC_DATA", str(tmp_path))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("BBBC_OFFLINE")
+        yield sources
+        release.set()
+        running.shutdown()
+
+
+@pytest.mark.parametrize("fault", ["gone", "page", "other", "cut", "silent"])
+def test_the_second_source_is_used_and_only_once(server, tmp_path, fault):
+    _, requests = server(fault, "good")
+    assert bbbc.load("CAP71").cost([0]) == bbbc.load("cap71").cost([0]) == 9.5
+    assert requests == [f"/{fault}/70/cap71.txt", "/good/70/cap71.txt"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [GOOD]
+
+
+def test_a_failed_download_leaves_nothing(server, tmp_path):
+    server("cut", "other")
+    with pytest.raises(library.Unavailable, match="cut off.*fingerprint.*BBBC_DATA"):
+        bbbc.load("cap71")
+    assert not list(tmp_path.iterdir())
+
+
+def test_offline_and_mirror(server, monkeypatch):
+    base, requests = server("gone")
+    monkeypatch.setenv("BBBC_MIRROR", f"{base}/mirror/")
+    with monkeypatch.context() as offline, pytest.raises(library.Unavailable, match="BBBC_OFFLINE"):
+        offline.setenv("BBBC_OFFLINE", "1")
+        bbbc.load("cap71")
+    bbbc.load("cap71")
+    assert requests == ["/mirror/cap71.txt"]
+
+
+def test_a_file_is_known_by_its_costs_and_never_replaced(server, tmp_path):
+    path = tmp_path / "Cap71.TXT"
+    path.write_bytes(GOOD.replace(b"9", b"capacity").replace(b"\n", b"\r\n"))
+    assert bbbc.load("cap71").name == "cap71"
+    path.write_bytes(GOOD.replace(b"3", b"7"))
+    with pytest.raises(ValueError, match="fingerprint"):
+        bbbc.load("cap71")
+    assert b"7" in path.read_bytes()
+
+
+def test_the_generated_suite_has_the_papers_shapes_and_never_changes():
+    suite = [bbbc.load(name) for name in generated.NAMES]
+    assert [each.shape for each in suite] == [(n, 50) for n in (16, 25, 50) for _ in range(4)]
+    # Stored runs name these instances, and could no longer be verified if they changed.
+    assert "".join(each.fingerprint[:2] for each in suite) == "c38f85f29473600464b70988"

@@ -1,0 +1,186 @@
+import codecs
+import contextlib
+import csv
+import io
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import bbbc
+from bbbc.formats.text import InputNote
+from bbbc.reader import parse
+
+FIXED, SERVICE = [400.5, 300], [[10, 20.25, 1900], [60, 50, 15]]
+ORLIB = "2 3\ncapacity 400.5\ncapacity 300.\n1\n10 60\n1\n20.25 50\n1\n1900 15\n"
+SIMPLE = "FILE: tiny\n2 3 0\n1 400.5 10 20.25 1900\n2 300 60 50 15\n"
+TABLE = "depot,fixed cost,Köln,Lyon,Genève\nNord,400.5,10,20.25,1900\nSüd,300,60,50,15\n"
+FORMATS = [ORLIB, SIMPLE, TABLE]
+
+SAVED_AS = {
+    "clean": str.encode,
+    "utf-8 mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 big-endian": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-le"),
+    "utf-32": lambda text: text.encode("utf-32"),
+    "windows": lambda text: text.replace("\n", "\r\n").encode() + b"\x1a",
+    "old mac": lambda text: text.replace("\n", "\r").encode(),
+    "tabs": lambda text: text.replace("," if "," in text else " ", "\t").encode(),
+    "semicolons": lambda text: (
+        text.replace("," if "," in text else " ", ";").replace(".", ",").encode()
+    ),
+    "title": lambda text: f"Costs, north region, 2024\n\n{text}".encode(),
+    "year as title": lambda text: f"2024\nDepots\n{text}".encode(),
+    "empty rows": lambda text: text.replace("\n", "\n \n").encode(),
+    "upper case": lambda text: text.upper().encode(),
+    "lower case": lambda text: text.lower().encode(),
+}
+
+
+def costs(instance):
+    return instance.fixed_costs.tolist(), instance.service_costs.tolist()
+
+
+@pytest.mark.parametrize("text", FORMATS, ids=["orlib", "simple", "table"])
+@pytest.mark.parametrize("how", SAVED_AS)
+def test_files_as_people_save_them(text, how):
+    instance = parse(SAVED_AS[how](text), "f")
+    assert costs(instance) == (FIXED, SERVICE)
+    if text is TABLE:
+        names = [name.lower() for name in (*instance.facilities, *instance.customers)]
+        assert names == ["nord", "süd", "köln", "lyon", "genève"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Title,,,,\n,,,,\n,f,a,b,c\nx,400.5,10,20.25,"1,900"\n,,,,\ny,300,60,50,15,,\n',
+        "sep=;\nn;f;a;b;c\nx;400,5;10;20,25;1.900\ny;300 €;60;50;15\n",
+        "\tn\tf\t1\t2\t3\n\t1\t400.5\t10\t20.25\t1900\n\t2\t300\t60\t50\t15\n",
+        "n,,f,,a,b,c\nx,,400.5,,10,20.25,1900\ny,,300,,60,50,15\n",
+        "n,a,b,c,Fixed Cost\nx,10,20.25,1900,400.5\ny,60,50,15,300\n",
+        "2\n3\n0\n1\n400.5\n10 20.25 1900 2 300 60 50 15",
+    ],
+)
+def test_other_layouts(text):
+    assert costs(parse(text.encode(), "f")) == (FIXED, SERVICE)
+
+
+def test_a_code_page_is_noted_and_can_be_named():
+    data = TABLE.replace("Nord", "İzmir").encode("cp1254")
+    with pytest.warns(InputNote, match="--encoding"):
+        assert parse(data, "f").customers[0] == "Köln"
+    assert parse(data, "f", encoding="cp1254").facilities[0] == "İzmir"
+
+
+def test_a_stray_byte_does_not_garble_every_name():
+    with pytest.raises(ValueError, match="line 3: not UTF-8.*--encoding"):
+        parse(TABLE.encode().replace("ü".encode(), b"\xfc"), "f")
+
+
+def test_an_ambiguous_number_names_the_option_that_settles_it():
+    data = b"n;f;a\nx;1.234;5\n"
+    with pytest.raises(ValueError, match=r"line 2: '1.234' could mean 1.234 or 1234.*--decimal"):
+        parse(data, "f")
+    assert parse(data, "f", decimal="point").fixed_costs[0] == 1.234
+    assert parse(data, "f", decimal="comma").fixed_costs[0] == 1234
+
+
+def test_capacities_are_mentioned_once_and_only_if_they_could_bind(recwarn):
+    parse(ORLIB.replace("capacity", "3").encode(), "f")
+    assert not recwarn
+    parse(ORLIB.replace("capacity", "2").encode(), "f")
+    assert ["capacities" in str(each.message) for each in recwarn] == [True]
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        (ORLIB[:-4], "line 9: the file is cut off"),
+        (ORLIB + "7\n", "line 10: surplus"),
+        (ORLIB.replace("20.25", "NaN"), "line 7: 'NaN' is not a finite number"),
+        (ORLIB.replace("50", "-50"), "line 7: '-50' is negative"),
+        (ORLIB.replace("60", "6_0"), "line 5: '6_0'"),
+        (SIMPLE[:-10], "line 4: the file is cut off"),
+        (SIMPLE.replace("\n2 300", "\n3 300"), "line 4: expected facility 2"),
+        ("900000 900000\n1 1\n", "line 1: 900000 facilities x 900000 customers is over the limit"),
+        ("0 3\n", "line 1: expected the numbers"),
+        (TABLE.replace("20.25", ""), "line 2, column 'Lyon': the cell is empty"),
+        (TABLE.replace("400.5", ""), "line 2, column 'fixed cost': the cell is empty"),
+        (TABLE.replace("400.5", "n/a"), "line 2, column 'fixed cost': 'n/a' is not"),
+        (TABLE.replace("50", "inf"), "line 3, column 'Lyon': 'inf' is not"),
+        (TABLE[:-7], "line 3, column 'Lyon': .* cut off"),
+        (TABLE.replace("15", "15,4"), "line 3: surplus"),
+        (TABLE.replace("Süd", "Nord"), "line 3: the name 'Nord' is repeated from line 2"),
+        (TABLE.replace("Lyon", "Köln"), "line 1, column 4: the name 'Köln' is repeated"),
+        (TABLE.replace("Lyon", ""), "line 1, column 4: the name is empty"),
+        (TABLE.split("\n", 1)[1], "line 1: the header is missing"),
+        (TABLE.split("\n")[0], "line 1: the file is cut off"),
+        (TABLE + "Total,700.5,70,70.25,1915\n", "line 4: 'Total' looks like a sum"),
+        ("<!DOCTYPE html><html>404</html>", "line 1: this is a saved web page"),
+        ("PK\x03\x04", "line 1: this is a workbook"),
+        ("\n", "line 1: the file is empty"),
+    ],
+)
+def test_a_bad_file_gets_one_line(text, message, tmp_path, cli):
+    path = tmp_path / "bad.txt"
+    path.write_bytes(text.encode())
+    with pytest.raises(ValueError, match=f"bad.txt: {message}") as caught:
+        bbbc.read(path)
+    assert cli("solve", path) == (1, "", f"bbbc: {caught.value}\n")
+    assert "\n" not in str(caught.value)
+
+
+@st.composite
+def matrices(draw):
+    n, m = draw(st.integers(1, 4)), draw(st.integers(1, 4))
+    row = st.lists(st.floats(0, 1e20) | st.integers(0, 3), min_size=m + 1, max_size=m + 1)
+    rows = draw(st.lists(row, min_size=n, max_size=n))
+    return [row[0] for row in rows], [row[1:] for row in rows]
+
+
+@given(matrices(), st.booleans(), st.randoms())
+def test_benchmark_formats_round_trip_however_they_wrap(matrix, simple, random):
+    fixed, service = matrix
+    words = [len(fixed), len(service[0])]
+    if simple:
+        words += [0] + [w for j, row in enumerate(service) for w in (j + 1, fixed[j], *row)]
+    else:
+        words += [w for cost in fixed for w in (0, cost)]
+        words += [w for column in zip(*service, strict=True) for w in (1, *column)]
+    text = "".join(f"{word}{random.choice([' ', '  ', chr(9), chr(10)])}" for word in words)
+    assert costs(parse(("FILE: x\n" * simple + text).encode(), "f")) == matrix
+
+
+@given(matrices(), st.sampled_from(",;\t"), st.text('aİş ,;"$<1', max_size=6))
+def test_tables_round_trip_with_awkward_names(matrix, delimiter, word):
+    fixed, service = matrix
+    names = [" ".join(f"x{word}{i}".split()) for i in range(4)]
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter)
+    writer.writerow(["site", "opening", *names[: len(service[0])]])
+    writer.writerows([names[j], fixed[j], *row] for j, row in enumerate(service))
+    instance = parse(text.getvalue().encode(), "f", decimal="point")
+    assert costs(instance) == matrix
+    assert list(instance.facilities) == names[: len(fixed)]
+    assert list(instance.customers) == names[: len(service[0])]
+
+
+@pytest.mark.filterwarnings("ignore::bbbc.formats.text.InputNote")
+@given(st.sampled_from(FORMATS), st.integers(0, 80), st.integers(0, 9), st.binary(max_size=4))
+def test_damage_gives_an_instance_or_one_line(text, place, cut, junk):
+    data = text.encode()
+    try:
+        assert min(parse(data[:place] + junk + data[place + cut :], "f").shape) > 0
+    except ValueError as error:
+        assert str(error).startswith(("f: line ", "f: byte ")) and "\n" not in str(error)
+
+
+@pytest.mark.parametrize("text", [ORLIB, SIMPLE])
+def test_no_cut_before_the_last_number_goes_unnoticed(text):
+    accepted = []
+    for end in range(len(text) - 2):
+        with contextlib.suppress(ValueError):
+            accepted.append(parse(text[:end].encode(), "f"))
+    assert not accepted
