@@ -1,0 +1,1 @@
+"""What the notebooks share: settings, stored runs, statistics, tables and figures."""

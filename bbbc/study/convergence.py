@@ -1,0 +1,22 @@
+"""The little that convergence plots need: quartiles of the cost at a few checkpoints."""
+
+import numpy as np
+import pandas as pd
+
+from .settings import Settings
+
+
+def checkpoints(settings: Settings) -> list[int]:
+    """After 1, 2, 4, ... populations, and at the end."""
+    doubling = (settings.population * 2**power for power in range(63))
+    return [*(n for n in doubling if n < settings.max_evaluations), settings.max_evaluations]
+
+
+def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
+    """The CSV for runs made with `checkpoints`. Each quartile is the cost of an actual run."""
+    lines = ["instance,evaluations,lower,median,upper"]
+    for name, group in runs.groupby("instance", sort=False):
+        for n in checkpoints(settings):
+            costs = np.quantile(group[f"after_{n}"], [0.25, 0.5, 0.75], method="inverted_cdf")
+            lines.append(f"{name},{n}," + ",".join(f"{cost:.3f}" for cost in costs))
+    return "\n".join(lines) + "\n"

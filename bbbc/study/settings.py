@@ -1,0 +1,98 @@
+"""The settings that all the tables of one study share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .. import checks, generated, library
+from ..instance import Instance
+from ..methods.options import Options
+from ..reading import Reading
+from ..solver import solve
+
+SUITES = {"orlib": library.PAPER_NAMES, "generated": generated.NAMES}
+_OPTIMA: dict[str, float] = {}  # by fingerprint, so that each is proved once
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the paper's protocol. Build one from user input with `checked`."""
+
+    suite: str = "orlib"
+    instances: tuple[str, ...] = library.PAPER_NAMES
+    runs: int = 30
+    max_evaluations: int = 80_000
+    population: int = 40
+    reading: str = "reconstructed"
+    seed: int = 0
+
+    @staticmethod
+    def checked(
+        suite: str = "auto",
+        instances: str | Sequence[str] | None = None,
+        runs: int = 30,
+        max_evaluations: int = 80_000,
+        population: int = 40,
+        reading: str | Reading = "reconstructed",
+        seed: int = 0,
+    ) -> "Settings":
+        """Refuse bad settings. ``"auto"`` is OR-Library if its files can be had, else generated."""
+        suite = checks.one_of("suite", suite, ("auto", *SUITES))
+        runs = checks.whole("runs (a deviation takes two)", runs, 2)
+        seed = checks.whole("seed", seed, 0)
+        options = Options.checked("best", 3, reading, population, max_evaluations, None, seed)
+        names = split_names(instances)
+        if suite == "auto" and names:
+            suite = "generated" if names[0] in generated.NAMES else "orlib"
+        elif suite == "auto":
+            suite = "generated" if library.missing(library.PAPER_NAMES) else "orlib"
+        allowed = SUITES[suite] + (library.LARGE_NAMES if suite == "orlib" else ())
+        for name in names:
+            checks.one_of(f"an instance of the {suite} suite", name, allowed)
+        names = tuple(name for name in allowed if name in (names or SUITES[suite]))
+        if error := library.missing(names):
+            raise error
+        counts = (runs, options.max_evaluations, options.population)
+        return Settings(suite, names, *counts, str(options.reading), seed)
+
+    @property
+    def as_in_paper(self) -> bool:
+        return self == Settings()
+
+    @property
+    def generated(self) -> bool:
+        return self.suite == "generated"
+
+    @property
+    def comparable(self) -> bool:
+        """Whether the paper has a row for every instance here."""
+        return set(self.instances) <= set(library.PAPER_NAMES)
+
+    @property
+    def protocol(self) -> dict[str, Any]:
+        """These settings as arguments of `bbbc.sweep`."""
+        names = ("runs", "max_evaluations", "population", "reading", "seed")
+        return {name: getattr(self, name) for name in names}
+
+    def load(self) -> list[Instance]:
+        return [library.load(name) for name in self.instances]
+
+    def __str__(self) -> str:
+        return (
+            f"{self.runs} runs of {self.max_evaluations:,} evaluations, "
+            f"population {self.population}, {self.reading} reading, seed {self.seed}"
+        )
+
+
+def split_names(names: str | Sequence[str] | None) -> tuple[str, ...]:
+    """Names from a list, or from the comma-separated text that `papermill -p` can pass."""
+    listed = names if isinstance(names, list | tuple) else str(names or "").split(",")
+    return tuple(name for each in listed if (name := str(each).strip().lower()))
+
+
+def optimum(instance: Instance) -> float:
+    """From the catalogue, or else proved by HiGHS."""
+    if instance.fingerprint not in _OPTIMA:
+        known = library.known_optimum(instance)
+        _OPTIMA[instance.fingerprint] = known or solve(instance, method="exact").cost
+    return _OPTIMA[instance.fingerprint]

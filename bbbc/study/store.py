@@ -1,0 +1,134 @@
+"""Run files: a CSV with one row per run, and a JSON record of how the runs were made."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import __version__
+from ..experiment import OPTIONS, run_seed
+from ..instance import Instance
+from . import published
+from .settings import Settings, optimum
+from .stats import gap
+
+FORMAT = 1
+TEXT = ("instance", "method", "crunch", "reading", "open")
+WHOLE = ("population", "max_evaluations", "run", "seed", "evaluations", "found_at")
+COLUMNS = ["instance", *OPTIONS, "run", "seed", "cost", "evaluations", "found_at", "open"]
+
+
+@dataclass(frozen=True)
+class Stored:
+    """One run file, read back."""
+
+    runs: pd.DataFrame
+    settings: Settings
+    instances: dict[str, dict[str, Any]]  # facilities, customers, optimum and fingerprint
+    versions: dict[str, str]
+    rows: int
+
+    def inconsistencies(self) -> list[str]:
+        """Where the rows are not the runs that the record describes."""
+        found = []
+        if len(self.runs) != self.rows:
+            found.append(f"it has {len(self.runs)} runs, and its record says {self.rows}")
+        for row in self.runs[self.runs.duplicated(["instance", *OPTIONS, "run"])].itertuples():
+            found.append(f"{describe(row)} is there twice")
+        for row in self.runs.itertuples():
+            if row.instance not in self.instances:
+                found.append(f"{describe(row)}: the record has no such instance")
+                continue
+            fingerprint = self.instances[row.instance]["fingerprint"]
+            seed = run_seed(self.settings.seed, fingerprint, row.method, row.crunch, row.l, row.run)
+            expected = self.settings.protocol | {"seed": seed}
+            for name in ("max_evaluations", "population", "reading", "seed"):
+                if getattr(row, name) != expected[name]:
+                    found.append(
+                        f"{describe(row)}: {name} is {getattr(row, name)}, "
+                        f"and the recorded settings give {expected[name]}"
+                    )
+        return found
+
+
+def describe(row: Any) -> str:
+    variant = f"{row.crunch}, l = {row.l:g}" if row.method == "paper" else row.method
+    return f"{row.instance} run {row.run} ({variant})"
+
+
+def encode(
+    name: str, runs: pd.DataFrame, settings: Settings, instances: Iterable[Instance]
+) -> dict[str, str]:
+    """The two files that hold these runs, by path."""
+    record = {
+        "format": FORMAT,
+        "settings": asdict(settings),
+        "rows": len(runs),
+        "instances": {
+            instance.name: {
+                "facilities": instance.shape[0],
+                "customers": instance.shape[1],
+                "optimum": optimum(instance),
+                "fingerprint": instance.fingerprint,
+            }
+            for instance in instances
+        },
+        "versions": {"bbbc": __version__}
+        | {library: version(library) for library in ("numba", "numpy", "pandas", "scipy")},
+    }
+    return {
+        f"data/runs/{name}.csv": runs[COLUMNS].to_csv(index=False, lineterminator="\n"),
+        f"data/runs/{name}.json": json.dumps(record, indent=2) + "\n",
+    }
+
+
+def read(folder: str | Path, name: str) -> Stored:
+    """Read ``data/runs/NAME.csv`` and its record."""
+    path = Path(folder) / "data" / "runs" / f"{name}.json"
+    try:
+        record = json.loads(path.read_bytes())
+        if record["format"] != FORMAT:
+            raise ValueError(f"its format is {record['format']}, and this bbbc reads {FORMAT}")
+        settings = record["settings"] | {"instances": tuple(record["settings"]["instances"])}
+        facts = (Settings(**settings), record["instances"], record["versions"], record["rows"])
+        path = path.with_name(f"{name}.csv")
+        types = dict.fromkeys(COLUMNS, "float64") | dict.fromkeys(TEXT, "str")
+        types |= dict.fromkeys(WHOLE, "int64")
+        # By way of text, because the parser's own floats may be off in the last bit.
+        runs = pd.read_csv(path, dtype=str)[COLUMNS].astype(types)
+    except FileNotFoundError:
+        raise ValueError(f"{path} is missing; `bbbc reproduce` writes it") from None
+    except (KeyError, TypeError, ValueError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).strip()
+        raise ValueError(f"{path} cannot be read: {cause}") from None
+    return Stored(runs, *facts)
+
+
+def read_tables(folder: str | Path) -> tuple[pd.DataFrame, Settings]:
+    """The runs of Tables 2-7, with `facilities`, `optimum` and `gap`. Refuses a mixture."""
+    tables = {f"table_{number}": read(folder, f"table_{number}") for number in published.TABLES}
+    first = tables["table_2"]
+    for (name, table), cell in zip(tables.items(), published.TABLES.values(), strict=True):
+        ours, theirs = asdict(table.settings), asdict(first.settings)
+        faults = [
+            f"{key} is {value} there, and {theirs[key]} in table_2"
+            for key, value in ours.items()
+            if value != theirs[key]
+        ]
+        if table.instances != first.instances:
+            faults.append("its instances are not those of table_2")
+        if set(zip(table.runs.crunch, table.runs.l, strict=True)) != {cell}:
+            faults.append(f"its runs are not all {cell[0]} with l = {cell[1]}")
+        if faults := faults or table.inconsistencies():
+            raise ValueError(
+                f"{name} in {folder} cannot be analysed with the other tables: {faults[0]}. "
+                "Run `bbbc reproduce` to make all six with the same settings."
+            )
+    facts = pd.DataFrame.from_dict(first.instances, orient="index")[["facilities", "optimum"]]
+    runs = pd.concat([table.runs for table in tables.values()], ignore_index=True)
+    runs = runs.join(facts, on="instance")
+    return runs.assign(gap=gap(runs.cost, runs.optimum)), first.settings

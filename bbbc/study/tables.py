@@ -1,0 +1,130 @@
+"""A table as CSV, Markdown and LaTeX."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from . import published
+from .stats import summarise
+
+GENERATED = "Generated instances, not the paper's."
+RESULT_FORMATS = dict.fromkeys(("mean", "std", "best", "worst"), ".3f")
+LONG_TEXT = 30  # characters; a column with more wraps in LaTeX
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "−": "$-$",
+}
+
+
+def results_name(crunch: str, l: float) -> str:
+    """``table_2`` to ``table_7``, or ``best_l4`` for a setting that the paper did not try."""
+    numbered = (f"table_{n}" for n, cell in published.TABLES.items() if cell == (crunch, l))
+    return next(numbered, f"{crunch}_l{l:.15g}")
+
+
+def results(runs: pd.DataFrame) -> pd.DataFrame:
+    """Mean, Std, Best and Worst per instance: the layout of Tables 2-7."""
+    return summarise(runs, ["instance"]).drop(columns="n")
+
+
+def render(
+    frame: pd.DataFrame,
+    caption: str,
+    formats: Mapping[str, str] | None = None,
+    generated: bool = False,
+) -> dict[str, str]:
+    """The text of a table by file extension. Floats have two decimals unless `formats` says."""
+    if generated:  # a CSV has no caption to carry the label, so it gets a column
+        labelled = render(frame.assign(suite="generated"), caption, formats)["csv"]
+        return render(frame, f"{GENERATED} {caption}", formats) | {"csv": labelled}
+    frame = frame.reset_index(drop=frame.index.names == [None])
+    specs = [
+        (formats or {}).get(name, ".2f" if frame[name].dtype.kind == "f" else "") for name in frame
+    ]
+    numeric = [frame[name].dtype.kind in "iuf" for name in frame]
+    values = list(frame.itertuples(index=False))
+    header = [name if re.match(r".\b", name) else name[0].upper() + name[1:] for name in frame]
+    shown = [[_shown(*cell) for cell in zip(row, specs, strict=True)] for row in values]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [_stored(*cell) for cell in zip(row, specs, strict=True)]
+        for row in [frame.columns, *values]
+    )
+    return {
+        "csv": text.getvalue(),
+        "md": _markdown(caption, header, shown, numeric),
+        "tex": _latex(caption, header, shown, numeric),
+    }
+
+
+def _shown(value: Any, spec: str) -> str:
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if pd.isna(value):
+        return ""
+    return format(value, ("z," if isinstance(value, float) else ",") + spec).replace("-", "−")
+
+
+def _stored(value: Any, spec: str) -> str:
+    if isinstance(value, str):  # a spreadsheet would take these beginnings for a formula
+        return "'" + value if value.startswith(("=", "+", "-", "@")) else value
+    return _shown(value, spec).replace(",", "").replace("−", "-")
+
+
+def _markdown(caption: str, header: list[str], rows: list[list[str]], numeric: list[bool]) -> str:
+    def escape(text: str) -> str:
+        return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text.replace("&", "&amp;").replace("<", "&lt;"))
+
+    rule = ["---:" if right else ":---" for right in numeric]
+    lines = ["| " + " | ".join(map(escape, row)) + " |" for row in [header, rule, *rows]]
+    return f"*{escape(caption)}*\n\n" + "\n".join(lines) + "\n"
+
+
+def _latex(caption: str, header: list[str], rows: list[list[str]], numeric: list[bool]) -> str:
+    def escape(text: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in text)
+
+    def heading(text: str, right: bool) -> str:
+        """Stack the words of a heading, so that it is no wider than it must be."""
+        lines = [escape(line) for line in re.findall(r"\S.{0,9}(?= |$)|\S+", text)]
+        stacked = r"\\".join(lines)
+        align = "r" if right else "l"
+        return (
+            rf"\begin{{tabular}}[b]{{@{{}}{align}@{{}}}}{stacked}\end{{tabular}}"
+            if lines[1:]
+            else stacked
+        )
+
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    columns = "".join(
+        "r" if right else r"p{0.3\linewidth}" if width > LONG_TEXT else "l"
+        for right, width in zip(numeric, widths, strict=True)
+    )
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+        rf"\caption{{{escape(caption)}}}",
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\toprule",
+        " & ".join(map(heading, header, numeric)) + r" \\",
+        r"\midrule",
+        *(" & ".join(map(escape, row)) + r" \\" for row in rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,54 @@
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+
+from bbbc.study import stats, tables
+
+
+def runs(seed):
+    rng = np.random.default_rng(seed)
+    rows = [
+        ("best", l, name, rng.normal(100 + l / 3, 1 + seed))
+        for l in (1, 2, 3)
+        for name in "ab"
+        for _ in range(8 + seed)
+    ]
+    return pd.DataFrame(rows, columns=[*stats.CELL, "cost"])
+
+
+def test_welch_agrees_with_scipy():
+    ours, theirs = runs(0), runs(1)
+    test = stats.welch(stats.summarise(ours), stats.summarise(theirs))
+    for cell, row in test.iterrows():
+        samples = (each.groupby(stats.CELL).cost.get_group(cell) for each in (ours, theirs))
+        expected = scipy.stats.ttest_ind(*samples, equal_var=False)
+        assert (row.t, row.p) == pytest.approx((expected.statistic, expected.pvalue))
+        assert row.difference + row.margin == pytest.approx(expected.confidence_interval().high)
+
+
+def test_the_effect_of_l_agrees_with_scipy():
+    rows = runs(0)
+    p = [
+        scipy.stats.f_oneway(*(costs for _, costs in group.groupby("l").cost)).pvalue
+        for _, group in rows.groupby("instance")
+    ]
+    expected = scipy.stats.combine_pvalues(p).pvalue
+    assert stats.effect_of_l(stats.summarise(rows))["best"] == pytest.approx(expected)
+
+
+def test_small_cases_by_hand():
+    assert stats.holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+    assert stats.rank_test([1, 2], [2, 3]).A == 3.5 / 4
+    assert stats.rank_test([0, 0], [0, 0]).tolist() == [0.5, 1]
+    assert stats.gap([125, 100 + 1e-10], 100).tolist() == [25, 0]
+    assert stats.margin(1, 4) == pytest.approx(3.182 / 2, abs=1e-3)
+
+
+def test_text_stays_text_in_every_format():
+    frame = pd.DataFrame({"name": ["=1+<b>|$x_1$ 5% \\end"], "value": [-1234.5]})
+    texts = tables.render(frame, "A & B")
+    assert texts["csv"].splitlines()[1] == "'=1+<b>|$x_1$ 5% \\end,-1234.50"
+    assert r"| =1+&lt;b>\|\$x\_1\$ 5% \\end | −1,234.50 |" in texts["md"]
+    assert r"\$x\_1\$ 5\% \textbackslash{}end & $-$1,234.50" in texts["tex"]
+    assert r"\caption{A \& B}" in texts["tex"]
