@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: all quick test check verify supplement lab benchmark
+
+all: $(INSTALLED)  # every notebook, under the paper's protocol
+	$(BIN)/bbbc reproduce
+
+quick: $(INSTALLED)  # the same pipeline on a few short runs, into out/
+	$(BIN)/bbbc reproduce --quick
+
+test: $(INSTALLED)
+	$(BIN)/pytest
+
+check: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+verify supplement: $(INSTALLED)
+	$(BIN)/bbbc $@
+
+lab: $(INSTALLED)  # the two variables put this environment's kernel first
+	PATH="$(CURDIR)/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks/00_method.ipynb --ServerApp.root_dir=.
+
+benchmark: $(INSTALLED)
+	$(BIN)/pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt
+	for script in speed scaling hit_rates rivals; do $(BIN)/python benchmarks/$$script.py $(ARGS) || exit; done
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else \
+		"bbbc needs Python 3.11-3.13: try make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

@@ -1,0 +1,104 @@
+import json
+import signal
+import statistics
+import subprocess
+import sys
+import time
+
+import pytest
+from conftest import ROOT, needs_orlib, python
+
+TABLE = "site,fixed,a,b,c\n$\\North$,4,1,2,9\nSouth,3,6,5,1\nDear,50,0,0,0\n"
+
+
+@pytest.fixture
+def table(tmp_path):
+    path = tmp_path / "$\\depots$.csv"
+    path.write_text(TABLE)
+    return path
+
+
+@pytest.mark.parametrize("method", ["paper", "cyclic", "exact"])
+def test_text_json_and_solution_file(cli, table, tmp_path, method):
+    status, text, _ = cli("solve", table, "--method", method, "--solution", tmp_path / "s.opt")
+    assert status == 0 and "11.000 = 7.000 fixed + 4.000 service" in text
+    assert "$\\North$: a, b\n  South: c" in text
+    assert ("proved optimal" in text) == (method == "exact")
+    assert (tmp_path / "s.opt").read_text() == "0 0 1 11.00000\n"
+    answer = json.loads(cli("solve", table, "--method", method, "--json")[1])
+    assert (answer["cost"], answer["open"], answer["assignment"]) == (11, [0, 1], [0, 0, 1])
+    assert answer["assignment_names"]["c"] == "South"
+
+
+def test_runs_are_summarised_and_the_best_repeats(cli):
+    command = ["solve", "generated50a", "--max-evaluations", 500, "--json"]
+    answer = json.loads(cli(*command, "--runs", 5)[1])
+    costs = [run["cost"] for run in answer["runs"]]
+    assert answer["std"] == pytest.approx(statistics.stdev(costs))
+    assert answer["cost"] == answer["best"] == min(costs) < answer["worst"]
+    assert json.loads(cli(*command, "--seed", answer["seed"])[1])["open"] == answer["open"]
+
+
+def test_a_plot_takes_the_name_as_plain_text(cli, table, tmp_path):
+    assert cli("solve", table, "--plot", tmp_path / "p.png")[0] == 0
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_input_is_never_overwritten(cli, table):
+    assert cli("solve", table, "--solution", table)[0] == 1
+    assert table.read_text() == TABLE
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ("solve absent.csv", "absent.csv: No such file"),
+        ("solve cap99", "no instance is called"),
+        ("solve generated16a --time-limit 1", "--time-limit"),
+        ("solve generated16a --runs 0", "runs must be"),
+        ("solve generated16a --plot a.doc", "--plot"),
+        ("reproduce --suite orlib", "BBBC_DATA"),
+        ("reproduce --runs 1", "runs"),
+        ("reproduce --reading litteral", "reading"),
+        ("reproduce --jobs 0", "jobs"),
+        ("verify", "no runs"),
+    ],
+)
+def test_bad_commands_get_one_line_and_write_nothing(cli, tmp_path, monkeypatch, arguments, cause):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("BBBC_DATA", str(tmp_path))
+    status, out, error = cli(*arguments.split())
+    assert (status, out, error.count("\n")) == (1, "", 1) and cause in error
+    assert not list(tmp_path.iterdir())
+
+
+@needs_orlib
+def test_solve_gives_the_row_of_table_5(cli):
+    answer = json.loads(cli("solve", "cap101", "--runs", 30, "--json")[1])
+    row = ",".join(f"{answer[key]:.3f}" for key in ("mean", "std", "best", "worst"))
+    assert f"cap101,{row}\n" in (ROOT / "data/tables/table_5.csv").read_text()
+
+
+def test_help_imports_nothing_heavy(tmp_path):
+    done = python("-X", "importtime", "-m", "bbbc", "--help", cwd=tmp_path)
+    assert "reproduce" in done.stdout and "numpy" not in done.stderr
+
+
+@pytest.mark.parametrize("options", ["--method paper", "--method cyclic", "--runs 40"])
+def test_ctrl_c_ends_an_endless_run(options):
+    arguments = ["solve", "generated50a", *options.split(), "--max-evaluations"]
+    code = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        f"from bbbc.cli import main; main({arguments} + ['99', '--json'])\n"
+        f"main({arguments} + [str(10**15)])"
+    )
+    pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as process:
+        try:
+            process.stdout.readline()  # the short run has compiled everything
+            time.sleep(0.5)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=60)[1] == "bbbc: interrupted\n"
+        finally:
+            process.kill()
+    assert process.returncode == 130
