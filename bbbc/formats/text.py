@@ -38,7 +38,7 @@ class InputNote(UserWarning):
 
 
 def note(name: str, message: str) -> None:
-    warnings.warn(f"{name}: {message}", InputNote, stacklevel=4)
+    warnings.warn(f"{name}: {message}", InputNote, stacklevel=5)
 
 
 def lines_of(data: bytes, encoding: str | None, name: str) -> list[str]:
