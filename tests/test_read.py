@@ -59,10 +59,14 @@ def test_files_as_people_save_them(text, how):
         "sep=;\nn;f;a;b;c\nx;400,5;10;20,25;1.900\ny;300 €;60;50;15\n",
         "\tn\tf\t1\t2\t3\n\t1\t400.5\t10\t20.25\t1900\n\t2\t300\t60\t50\t15\n",
         "n,,f,,a,b,c\nx,,400.5,,10,20.25,1900\ny,,300,,60,50,15\n",
+        "Costs,2024,Q1,draft,final\n# n, fixed, rest\nn,fixed,a,b,c\n"
+        "x,400.5,10,20.25,1900\ny,300,60,50,15",
+        "n,Capacity (t),Fixed cost (EUR),a,b,c\nx,9,400.5,10,20.25,1900\ny,9,300,60,50,15\n",
         "n,a,b,c,Fixed Cost\nx,10,20.25,1900,400.5\ny,60,50,15,300\n",
         "2\n3\n0\n1\n400.5\n10 20.25 1900 2 300 60 50 15",
     ],
 )
+@pytest.mark.filterwarnings("ignore::bbbc.formats.text.InputNote")
 def test_other_layouts(text):
     assert costs(parse(text.encode(), "f")) == (FIXED, SERVICE)
 
@@ -80,11 +84,20 @@ def test_a_stray_byte_does_not_garble_every_name():
 
 
 def test_an_ambiguous_number_names_the_option_that_settles_it():
-    data = b"n;f;a\nx;1.234;5\n"
+    data = b"n;fixed;a\nx;1.234;5\n"
     with pytest.raises(ValueError, match=r"line 2: '1.234' could mean 1.234 or 1234.*--decimal"):
         parse(data, "f")
     assert parse(data, "f", decimal="point").fixed_costs[0] == 1.234
     assert parse(data, "f", decimal="comma").fixed_costs[0] == 1234
+
+
+@pytest.mark.parametrize(
+    "data, message",
+    [(b"n;fixed;a\nx;1,234;5", "is read as 1.234"), (b"n,rent,a\nx,1.234,5", "'rent' is taken")],
+)
+def test_a_likely_guess_is_noted(data, message):
+    with pytest.warns(InputNote, match=message):
+        assert parse(data, "f").fixed_costs[0] == 1.234
 
 
 def test_capacities_are_mentioned_once_and_only_if_they_could_bind(recwarn):
@@ -117,7 +130,11 @@ def test_capacities_are_mentioned_once_and_only_if_they_could_bind(recwarn):
         (TABLE.replace("Lyon", ""), "line 1, column 4: the name is empty"),
         (TABLE.split("\n", 1)[1], "line 1: the header is missing"),
         (TABLE.split("\n")[0], "line 1: the file is cut off"),
-        (TABLE + "Total,700.5,70,70.25,1915\n", "line 4: 'Total' looks like a sum"),
+        (TABLE + "Total,700.5,70,70.25,1915\n", "line 4: 'Total' does not look like"),
+        (TABLE + "Demand (t),0,7,7,1\n", "line 4: 'Demand .t.' does not look like"),
+        (TABLE.replace("Genève", "Total cost"), "line 1, column 5: 'Total cost' does not look"),
+        (",id,fixed cost,a\n0,7,1,2\n", "line 1: 'id' stands between"),
+        (TABLE.replace("Nord", '"Nord').replace("Süd", '"Süd"'), "line 2: a quote is never closed"),
         ("<!DOCTYPE html><html>404</html>", "line 1: this is a saved web page"),
         ("PK\x03\x04", "line 1: this is a workbook"),
         ("\n", "line 1: the file is empty"),
@@ -159,7 +176,7 @@ def test_tables_round_trip_with_awkward_names(matrix, delimiter, word):
     names = [" ".join(f"x{word}{i}".split()) for i in range(4)]
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter)
-    writer.writerow(["site", "opening", *names[: len(service[0])]])
+    writer.writerow(["site", "opening cost", *names[: len(service[0])]])
     writer.writerows([names[j], fixed[j], *row] for j, row in enumerate(service))
     instance = parse(text.getvalue().encode(), "f", decimal="point")
     assert costs(instance) == matrix

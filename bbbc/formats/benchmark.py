@@ -39,7 +39,7 @@ def parse(
     text.check_size(n, m, start + 1)
 
     commas = any("," in word for word in islice(stream(), BLOCK))
-    decimal = decimal or text.decimal_mark(rows(), usual="," if commas else ".")
+    decimal = decimal or text.decimal_mark(rows(), "," if commas else ".", not commas, name)
     blocks, unread = [], stream()
     while block := list(islice(unread, BLOCK)):
         blocks.append(text.numbers(block, decimal))

@@ -13,7 +13,14 @@ from . import text
 DELIMITERS = "\t;,|"
 LOOKAHEAD = 50  # rows in which the header must come
 LAYOUT = "a header, then one row per facility: name, fixed cost, and a cost per customer"
-_FIXED = re.compile(r"fixed|(fixed|opening|setup)[ _-]?costs?", re.IGNORECASE)
+_UNIT = r"[ _]*([(\[].*|in .*|[€$£]|eur|usd|gbp)?"
+_FIXED = re.compile(r"fixed|(fixed|opening|set-?up)[ _-]?(costs?|charges?)\b.*|fixed" + _UNIT, re.I)
+_CAPACITY = re.compile(r"capacit(y|ies)" + _UNIT, re.I)
+# Rows and columns that sheets often carry, and that would pass for a facility or a customer.
+_NOT_DATA = re.compile(
+    r"((grand |sub)?totals?( costs?)?|sum|average|mean|demands?|lat(itude)?|lon(gitude)?)" + _UNIT,
+    re.I,
+)
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
@@ -51,7 +58,10 @@ def parse(
     for column in columns:
         _add_name(customers, header[column], f"line {header_line}, column {margin + column + 1}")
     decimal = decimal or text.decimal_mark(
-        ((line, cells[margin + 1 :]) for line, cells in body()), "," if delimiter == ";" else "."
+        ((line, cells[margin + 1 :]) for line, cells in body()),
+        "," if delimiter == ";" else ".",
+        delimiter == ",",
+        name,
     )
 
     facilities: dict[str, str] = {}
@@ -71,6 +81,8 @@ def parse(
                 f"line {line}, column {header[len(cells)]!r:.40}: the cell is empty, or the row is "
                 f"cut off: it has {len(cells)} cells, the header {len(header)}"
             )
+        if "\n" in cells[0] and delimiter in cells[0]:
+            raise ValueError(f"line {line - cells[0].count(chr(10))}: a quote is never closed")
         _add_name(facilities, _label(cells[0]), f"line {line}")
         values = text.numbers([cells[column] for column in wanted], decimal)
         valid = np.isfinite(values) & (values >= 0)
@@ -82,9 +94,6 @@ def parse(
     if not table:
         raise ValueError(f"line {header_line}: the file is cut off: no facility follows the header")
     costs = np.array(table)
-    for label, place in [next(reversed(facilities.items())), next(reversed(customers.items()))]:
-        if label.lower() in ("total", "totals", "sum", "grand total"):
-            raise ValueError(f"{place}: {label!r} looks like a sum; delete it, or rename it")
     return costs[:, 0], costs[:, 1:], list(facilities), list(customers)
 
 
@@ -110,6 +119,9 @@ def _header(head: list[Row]) -> tuple[int, list[str], int]:
             f"nor a CSV with {LAYOUT}"
         )
     margin = min(next(i for i, cell in enumerate(cells) if cell.strip()) for _, cells in wide)
+    for line, cells in reversed(wide):  # the last, because a title may mention fixed costs too
+        if any(_FIXED.fullmatch(_label(cell)) for cell in cells[margin + 1 :]):
+            return line, cells, margin
     above: list[Row] = []
     width = len(wide[-1][1])
     for line, cells in wide:
@@ -132,12 +144,22 @@ def _columns(header: list[str], spacers: set[int], line: int, name: str) -> tupl
     if _FIXED.fullmatch(header[0]):
         raise ValueError(f"line {line}: the first column must name the facilities")
     filled = [i for i in range(1, len(header)) if i not in spacers]
-    columns = [i for i in filled if header[i].lower() != "capacity"]
+    columns = [i for i in filled if not _CAPACITY.fullmatch(header[i])]
     if len(columns) < 2:
         raise ValueError(f"line {line}: there is no customer column; expected {LAYOUT}")
     if len(columns) < len(filled):
         text.note(name, "the capacity column is ignored: the problem is uncapacitated")
-    fixed = next((i for i in columns if _FIXED.fullmatch(header[i])), columns[0])
+    fixed = next((i for i in columns if _FIXED.fullmatch(header[i])), None)
+    if fixed is None:
+        fixed = columns[0]
+        text.note(
+            name, f"no column is headed 'fixed cost', so {header[fixed]!r:.40} is taken as it"
+        )
+    elif columns[0] < fixed < columns[-1]:
+        raise ValueError(
+            f"line {line}: {header[columns[0]]!r:.40} stands between the names and the fixed cost; "
+            "delete that column, or move it to the end if it is a customer"
+        )
     return fixed, [i for i in columns if i != fixed]
 
 
@@ -148,6 +170,11 @@ def _label(cell: str) -> str:
 def _add_name(places: dict[str, str], label: str, place: str) -> None:
     if not label:
         raise ValueError(f"{place}: the name is empty")
+    if _NOT_DATA.fullmatch(label) or _FIXED.fullmatch(label):
+        raise ValueError(
+            f"{place}: {label!r:.40} does not look like a facility or a customer; "
+            f"delete or rename it. Expected {LAYOUT}"
+        )
     if label in places:
         raise ValueError(f"{place}: the name {label!r:.40} is repeated from {places[label]}")
     places[label] = place

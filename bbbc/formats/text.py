@@ -63,8 +63,8 @@ def lines_of(data: bytes, encoding: str | None, name: str) -> list[str]:
         if not data.decode("utf-8", errors="ignore").isascii():
             line = data.count(b"\n", 0, error.start) + 1
             raise ValueError(
-                f"line {line}: not UTF-8, though other text in the file is; retype that line, "
-                "or name the file's --encoding"
+                f"line {line}: not UTF-8, though parts of the file could be; name its code page "
+                "with --encoding, or retype that line"
             ) from None
         text, codec = data.decode("cp1252", errors="replace"), "cp1252"
     text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
@@ -117,27 +117,29 @@ def numbers(cells: list[str], decimal: str) -> np.ndarray:
     return np.array([number(cell, decimal) for cell in cells])
 
 
-def decimal_mark(rows: Iterable[tuple[int, list[str]]], usual: str) -> str:
+def decimal_mark(rows: Iterable[tuple[int, list[str]]], usual: str, sure: bool, name: str) -> str:
     """The mark of the first number that can be read only one way.
 
     If all can be read both ways, like 1.234, the `usual` mark for this kind of file is taken as
-    the decimal one, and any other is refused.
+    the decimal one, with a note unless that is `sure`. The other mark is refused.
     """
-    doubtful = None
+    doubtful: dict[str, tuple[int, str]] = {}
     for line, cells in rows:
         for cell in cells:
             if "." in cell or "," in cell:
                 fits = [mark for mark in ".," if not np.isnan(number(cell, mark))]
                 if len(fits) == 1:
                     return fits[0]
-                if fits and usual not in cell:
-                    doubtful = doubtful or (line, cell.strip())
-    if doubtful:
-        line, cell = doubtful
-        raise ValueError(
-            f"line {line}: {cell!r} could mean {number(cell, '.'):g} or {number(cell, ','):g}; "
-            "name the decimal mark with --decimal point or --decimal comma"
-        )
+                if fits:
+                    doubtful.setdefault("." if "." in cell else ",", (line, cell.strip()))
+    for mark in sorted(doubtful, key=lambda mark: mark == usual):
+        line, cell = doubtful[mark]
+        doubt = f"line {line}: {cell!r} could mean {number(cell, '.'):g} or {number(cell, ','):g}"
+        remedy = "name the decimal mark with --decimal point or --decimal comma"
+        if mark != usual:
+            raise ValueError(f"{doubt}; {remedy}")
+        if not sure:
+            note(name, f"{doubt}, and is read as {number(cell, usual):g}; to be sure, {remedy}")
     return usual
 
 
