@@ -64,9 +64,11 @@ def sweep(
     runs, seed = checks.whole("runs", runs, 1), checks.whole("seed", seed, 0)
     if isinstance(instances, str):
         instances = instances.split(",")
-    if isinstance(instances, Instance):
-        instances = [instances]
-    loaded = [each if isinstance(each, Instance) else load(each) for each in instances]
+    loaded = [each if isinstance(each, Instance) else load(each) for each in _as_list(instances)]
+    if len({each.name for each in loaded}) < len(
+        {(each.name, each.fingerprint) for each in loaded}
+    ):
+        raise ValueError("two different instances have one name; use Instance(..., name=...)")
     cells = _cells(grid)
     if not loaded or not cells:
         raise ValueError("there is nothing to run: a list of instances or of settings is empty")

@@ -44,6 +44,12 @@ def test_a_plot_takes_the_name_as_plain_text(cli, table, tmp_path):
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_solution_is_written_through_a_link(cli, table, tmp_path):
+    (tmp_path / "link").symlink_to("real")
+    assert cli("solve", table, "--solution", tmp_path / "link")[0] == 0
+    assert (tmp_path / "real").read_text() == "0 0 1 11.00000\n"
+
+
 def test_the_input_is_never_overwritten(cli, table):
     assert cli("solve", table, "--solution", table)[0] == 1
     assert table.read_text() == TABLE

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import sys
 
@@ -39,6 +40,14 @@ def test_each_committed_notebook_is_its_source_executed(path):
     assert own == [cell.source for cell in jupytext.read(source).cells]
 
 
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
+def test_jupyterlab_opens_a_notebook_that_is_newer_than_its_source(source, checkout):
+    os.utime(checkout / "notebooks" / source.name, (0, 0))  # as after `make`
+    manager = jupytext.TextFileContentsManager(root_dir=str(checkout))
+    cells = manager.get(f"notebooks/{source.stem}.ipynb")["content"].cells
+    assert any(cell.get("outputs") for cell in cells)
+
+
 def test_papermill_can_explain_every_parameter():
     assert (len(SOURCES), len(EXECUTED)) == (6, 12)
     for source in SOURCES:
@@ -63,8 +72,11 @@ def test_generated_output_is_labelled_and_never_meets_the_paper(quick):
 
 def test_a_second_run_gives_the_same_bytes_with_one_worker(quick, tmp_path):
     arguments = ["reproduce", "--quick", "--suite", "generated", "--jobs", 1, "--out", "again"]
+    (tmp_path / "again/notebooks").mkdir(parents=True)
+    (tmp_path / "again/notebooks/00_method.py").write_text("my edit")
     assert python("-m", "bbbc", *arguments, cwd=tmp_path).returncode == 0
     first, second = contents(quick), contents(tmp_path / "again")
+    assert second.pop("notebooks/00_method.py.bak") == b"my edit"
     assert [name for name in first | second if first.get(name) != second.get(name)] == []
 
 

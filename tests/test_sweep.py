@@ -42,6 +42,11 @@ def test_a_misspelt_setting_is_refused():
         bbbc.sweep(A, crunh="best")
 
 
+def test_rows_of_different_instances_cannot_be_confused():
+    with pytest.raises(ValueError, match="one name"):
+        bbbc.sweep([bbbc.Instance([1], [[1]]), bbbc.Instance([2], [[1]])])
+
+
 def test_a_dask_cluster_gives_the_same_rows():
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
     local = dict(host="127.0.0.1", dashboard_address=None, n_workers=2, threads_per_worker=1)

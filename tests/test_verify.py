@@ -50,6 +50,21 @@ def test_a_lost_row_is_named(results, cli, name):
     assert status == 1 and name in report
 
 
+@pytest.mark.parametrize(
+    "old, new, complaint",
+    [
+        ('"runs": 3', '"runs": 100', "has 3 runs, not 100"),
+        ('"facilities": 16', '"facilities": 25', "the size of generated16a"),
+        ('"fingerprint"', '"print"', "it lacks 'fingerprint'"),
+    ],
+)
+def test_a_changed_record_is_named(results, cli, old, new, complaint):
+    path = results / "data/runs/table_5.json"
+    path.write_text(path.read_text().replace(old, new))
+    status, report, _ = cli("verify", results)
+    assert status == 1 and complaint in report
+
+
 def test_missing_runs_and_a_later_format_are_named(results, cli):
     for path in results.glob("data/runs/table_5.*"):
         path.unlink()

@@ -1,5 +1,6 @@
 """Notebooks through papermill, on this environment's kernel, with no trace of time or place."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
+KEPT = ("tags", "lines_to_next_cell", "lines_to_end_of_cell_marker")
 PORTABLE_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
@@ -43,6 +45,7 @@ class Kernel(AsyncKernelManager):
         run_sync(self.start_kernel)(env=os.environ | own, stdout=quiet, stderr=quiet)
 
     def stop(self) -> None:
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)  # this death is not news
         self.provisioner.process.kill()  # type: ignore[union-attr]
 
     def client(self, **settings: Any) -> Any:
@@ -85,7 +88,8 @@ def _clean(notebook: nbformat.NotebookNode) -> str:
     notebook.metadata = {"kernelspec": PORTABLE_KERNEL, "language_info": {"name": "python"}}
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        # Without the source's blank lines, JupyterLab would refuse the pair as out of step.
+        cell.metadata = {key: cell.metadata[key] for key in KEPT if cell.metadata.get(key)}
     warnings = ""
     for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code"), start=1):
         warnings += "".join(each.text for each in cell.outputs if each.get("name") == "stderr")

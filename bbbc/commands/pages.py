@@ -17,7 +17,7 @@ STYLE = """
 body { max-width: 54rem; margin: 2rem auto; padding: 0 1rem; font: 1rem/1.55 Georgia, serif; }
 nav, h1, h2, h3, table { font-family: system-ui, sans-serif; line-height: 1.3; }
 nav { font-size: .85rem; border-bottom: 1px solid #ccc; padding-bottom: .6rem; }
-pre { font-size: .78rem; line-height: 1.35; padding: .6rem; overflow-x: auto; }
+pre { font-size: .78rem; line-height: 1.35; padding: .6rem; white-space: pre-wrap; }
 table { border-collapse: collapse; font-size: .82rem; display: block; overflow-x: auto; }
 th, td { padding: .2rem .6rem; border-bottom: 1px solid #ddd; vertical-align: top; }
 th { border-bottom: 2px solid #333; vertical-align: bottom; }

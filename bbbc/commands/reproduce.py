@@ -58,13 +58,25 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
         for source in sources.glob("*.py"):
             shutil.copyfile(source, staging / "notebooks" / source.name)
         _execute(_plan(parameters), staging / "notebooks", scratch, jobs)
-        with files.uninterrupted():
-            for path in sorted(filter(Path.is_file, staging.rglob("*"))):
-                if not (in_checkout and path.suffix == ".py"):
-                    target = destination / path.relative_to(staging)
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    os.replace(path, target)
+        _publish(staging, destination, in_checkout)
     return destination
+
+
+def _publish(staging: Path, destination: Path, in_checkout: bool) -> None:
+    with files.uninterrupted():
+        for path in sorted(filter(Path.is_file, staging.rglob("*"))):
+            target = destination / path.relative_to(staging)
+            if path.suffix == ".py" and in_checkout:
+                continue
+            if (
+                path.suffix == ".py"
+                and target.exists()
+                and target.read_bytes() != path.read_bytes()
+            ):
+                os.replace(target, target.with_suffix(".py.bak"))  # it may hold a reader's edits
+                _tell(f"{target.name} was not the current source; it is kept as {target.name}.bak")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            os.replace(path, target)
 
 
 def _plan(parameters: dict[str, Any]) -> Plan:

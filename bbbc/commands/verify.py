@@ -50,6 +50,8 @@ def _check(folder: Path, name: str, stored: store.Stored, jobs: int) -> Iterator
         instance = instances.get(each) or library.load(each)
         if facts["fingerprint"] != instance.fingerprint:
             yield f"data/runs/{name}.json: {each} had other costs when these runs were made"
+        elif (facts["facilities"], facts["customers"]) != instance.shape:
+            yield f"data/runs/{name}.json: the size of {each} is wrong"
         elif gap(facts["optimum"], optimum(instance)):
             yield f"data/runs/{name}.json: the optimum of {each} is not {facts['optimum']}"
 

@@ -14,9 +14,10 @@ from ..experiment import OPTIONS, run_seed
 from ..instance import Instance
 from . import published
 from .settings import Settings, optimum
-from .stats import gap
+from .stats import CELL, gap
 
 FORMAT = 1
+FACTS = ("facilities", "customers", "optimum", "fingerprint")
 TEXT = ("instance", "method", "crunch", "reading", "open")
 WHOLE = ("population", "max_evaluations", "run", "seed", "evaluations", "found_at")
 COLUMNS = ["instance", *OPTIONS, "run", "seed", "cost", "evaluations", "found_at", "open"]
@@ -37,6 +38,11 @@ class Stored:
         found = []
         if len(self.runs) != self.rows:
             found.append(f"it has {len(self.runs)} runs, and its record says {self.rows}")
+        counts = self.runs[self.runs.method == "paper"].groupby(CELL).size()
+        for (crunch, l, name), count in counts[counts != self.settings.runs].items():
+            found.append(f"{name} ({crunch}, l = {l:g}) has {count} runs, not {self.settings.runs}")
+        for name in sorted(set(self.settings.instances) - set(self.runs.instance)):
+            found.append(f"it has no runs on {name}")
         for row in self.runs[self.runs.duplicated(["instance", *OPTIONS, "run"])].itertuples():
             found.append(f"{describe(row)} is there twice")
         for row in self.runs.itertuples():
@@ -94,7 +100,10 @@ def read(folder: str | Path, name: str) -> Stored:
         if record["format"] != FORMAT:
             raise ValueError(f"its format is {record['format']}, and this bbbc reads {FORMAT}")
         settings = record["settings"] | {"instances": tuple(record["settings"]["instances"])}
-        facts = (Settings(**settings), record["instances"], record["versions"], record["rows"])
+        instances = {
+            each: {key: known[key] for key in FACTS} for each, known in record["instances"].items()
+        }
+        facts = (Settings(**settings), instances, record["versions"], record["rows"])
         path = path.with_name(f"{name}.csv")
         types = dict.fromkeys(COLUMNS, "float64") | dict.fromkeys(TEXT, "str")
         types |= dict.fromkeys(WHOLE, "int64")
@@ -102,7 +111,7 @@ def read(folder: str | Path, name: str) -> Stored:
         runs = pd.read_csv(path, dtype=str)[COLUMNS].astype(types)
     except FileNotFoundError:
         raise ValueError(f"{path} is missing; `bbbc reproduce` writes it") from None
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).strip()
         raise ValueError(f"{path} cannot be read: {cause}") from None
     return Stored(runs, *facts)
