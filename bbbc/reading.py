@@ -9,7 +9,7 @@ from . import checks
 
 NOISES = ("uniform", "normal", "positive")
 _CHOICES = {
-    "l_role": ("step", "box", "limit", "none"),
+    "l_role": ("step", "box", "both", "limit", "none"),
     "noise": NOISES,
     "decoder": ("floor", "truncate"),
 }
@@ -17,7 +17,7 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Reading:
-    """One complete algorithm that fits the paper's description. The defaults reproduce it best.
+    """One complete algorithm that fits the paper's description. The defaults were fitted to it.
 
     Parameters
     ----------
@@ -28,7 +28,8 @@ class Reading:
         None stands for the width of the box.
     l_role
         ``"step"``: l multiplies the step. ``"box"``: l multiplies both ends of the box.
-        ``"limit"``: the radius s / k is capped at l. ``"none"``: l is ignored.
+        ``"both"``: l multiplies each. ``"limit"``: the radius s / k is capped at l.
+        ``"none"``: l is ignored.
     noise
         r, drawn per coordinate: ``"uniform"`` on [-1, 1], standard ``"normal"``,
         or ``"positive"``, uniform on [0, 1].
@@ -66,7 +67,7 @@ class Reading:
 
     def box(self, l: float) -> tuple[float, float]:
         """The lower and the upper bound of every coordinate."""
-        scale = l if self.l_role == "box" else 1.0
+        scale = l if self.l_role in ("box", "both") else 1.0
         return scale * self.lower, scale * self.upper
 
     def radius(self, l: float, k: int | np.ndarray) -> Any:
@@ -75,7 +76,7 @@ class Reading:
         step = upper - lower if self.step is None else self.step
         if self.l_role == "limit":
             return np.minimum(l, step / k)
-        return (l * step if self.l_role == "step" else step) / k
+        return (l * step if self.l_role in ("step", "both") else step) / k
 
     def __str__(self) -> str:
         """The text that `parse` turns back into this reading."""

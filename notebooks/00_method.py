@@ -96,8 +96,8 @@ plain.decode(np.array([0.3, 1.7, 2.0, -0.5, -12.24])).astype(int)
 # $$X^{\text{new}} = X^c + \frac{l \, s \, r}{k} .$$
 #
 # Here $l$ is the parameter that the paper varies. The factor $s$ is ours: it is 1 as printed, and
-# the width of the search box in the reading that reproduces the tables. Our tiny problem has two
-# coordinates, so we can watch both steps. Eq. 4 turns its plane into a checkerboard.
+# the width of the search box in the reading that comes closest to the tables. Our tiny problem has
+# two coordinates, so we can watch both steps. Eq. 4 turns its plane into a checkerboard.
 
 # %%
 options = Options.checked("centre", 1, settings.reading, population, max_evaluations, None, seed)
@@ -131,7 +131,8 @@ article.figure(
 # Two things in this picture explain most of what follows. The pattern repeats every two units, so
 # the average of good points need not be a good point: the centre of mass can fall on any square.
 # And once the radius is much smaller than a square, a bang can change only those bits whose
-# coordinate lies near an edge, so the search all but freezes.
+# coordinate lies near an edge, so the search all but freezes. (A coordinate that was clipped to the
+# box sits exactly on an edge, and goes on flipping.)
 #
 # ## One run
 #
@@ -176,7 +177,7 @@ for rule, result in results.items():
 # It does not give the search box, the distribution of $r$, what happens at the edge of the box, or
 # how a new population replaces the old one. We call one set of answers a *reading*. The
 # **literal** reading adds as little as possible to the printed equations. The **reconstructed**
-# one, our default, was *fitted* to the published tables: it can explain them, but it need not be
+# one, our default, was *fitted* to the published tables: it comes close to them, but it need not be
 # what the author ran.
 
 # %%

@@ -101,9 +101,7 @@ ours = plots.points(crunch) | {"label": f"ours, {crunch}"}
 ax.errorbar(gaps.mean(), rows - 0.17 * compared, xerr=stats.margin(gaps.std(), runs), **ours)
 if compared:
     margin = stats.margin(100 * theirs["std"] / optima, published.RUNS)
-    ax.errorbar(
-        detail["published gap %"], rows + 0.17, xerr=margin, label="published", **plots.PUBLISHED
-    )
+    ax.errorbar(detail["published gap %"], rows + 0.17, xerr=margin, **plots.published(crunch))
 ax.set_yticks(rows, optima.index)
 ax.set(xlabel=plots.GAP, ylim=(len(rows) - 0.4, -0.6), title=title)
 ax.grid(axis="y", color="0.92")

@@ -16,11 +16,11 @@
 # the published means and deviations, take the reconstruction apart to see which choices matter,
 # and look at something that it does not explain.
 #
-# **The reconstruction was fitted.** It was picked from some 700 combinations of choices, screened
-# against the published results for cap71, cap104, cap131 and cap134, with the finalists compared
-# on all twelve instances. That screening is not repeated here. So agreement shows that the reading
-# is *sufficient* to explain the tables, and not that it is the author's code; and the p-values
-# below flatter it, since they make no allowance for the selection.
+# **The reconstruction was fitted.** An earlier screening, not repeated here, tried about 700 sets
+# of choices against the published results for cap71, cap104, cap131 and cap134. All twelve
+# instances then decided among the leaders. So agreement can show that a reading is *able* to give
+# such tables, never that it is the author's code; and the p-values below flatter it, since they
+# make no allowance for the selection.
 
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
@@ -171,7 +171,8 @@ say(
 say(
     f"Chance alone gave an RMS t of {chance.min():.2f} to {chance.max():.2f}, so the "
     + (
-        "reconstruction **disagrees by more than chance**: it is not exactly the same algorithm. "
+        "reconstruction **disagrees by more than chance**"
+        + (": it is not exactly the same algorithm. " if settings.same_budget else ". ")
         if repeats["RMS t"].min() > chance.max()
         else "reconstruction **cannot be told from chance** by this score. "
     )
@@ -232,9 +233,10 @@ article.figure("differences", figure, "The difference in each cell, with its 95%
 #
 # Clipping looks like housekeeping, but it meets Eq. 4. A coordinate that leaves the box is put at
 # exactly $-10$ or $10$, and both are *even*, so the facility closes. Early bangs are wider than the
-# box, so they propose sets with few facilities open, which suits some instances very well. An odd
-# bound does the opposite. We replay the runs at $l$ = 1 on the last instance, and count the open
-# facilities in each bang.
+# box, so they propose sets with few facilities open; an odd bound does the opposite. Where the
+# optimum opens few, that is a head start, but it can also be a trap: greedy replacement keeps those
+# early sets, and later candidates, with more open, struggle to displace them. We replay the runs at
+# $l$ = 1 on the last instance, and count the open facilities in each bang.
 
 
 # %%
@@ -258,9 +260,9 @@ figure, axes = plots.panels(1, 3, sharex=True, sharey=True)
 for (ax, name), rule in product(zip(axes, boxes, strict=True), RULES):
     rows = boxes[name].query("crunch == @rule").itertuples()
     opened = np.mean([by_bang(row).sum(axis=2).mean(axis=1) for row in rows], axis=0)
-    ax.plot(range(1, len(opened)), opened[1:], **plots.line(rule))
+    ax.plot(range(1, len(opened) + 1), opened, **plots.line(rule))
     ax.axhline(needed, color="0.6", lw=0.6, label="the optimum")
-    ax.set(title=name, xscale="log", xlabel="bang k", ylim=(0, problems[last].shape[0]))
+    ax.set(title=name, xscale="log", xlabel="iteration", ylim=(0, problems[last].shape[0]))
 axes[0].set(ylabel="facilities open in a candidate")
 plots.legend(figure)
 article.figure(
@@ -268,8 +270,14 @@ article.figure(
 )
 
 # %%
-outcomes = (f"{rows.gap.mean():.1f}% when {name}" for name, rows in boxes.items())
-say(f"The optimum opens {needed} facilities. The mean gap of these runs is {listing(outcomes)}.")
+say(f"The optimum opens {needed} facilities.")
+for rule in RULES:
+    ends = {name: rows[rows.crunch == rule] for name, rows in boxes.items()}
+    outcomes = (
+        f"{rows.gap.mean():.1f}% with {rows.open.str.count(' ').mean() + 1:.1f} open when {name}"
+        for name, rows in ends.items()
+    )
+    say(f"**{rule.title()}** ends, on average, at a gap of {listing(outcomes)}.")
 
 # %% [markdown]
 # The centre rule also has very uneven runs. Greedy replacement keeps the luckiest draws of the
@@ -295,7 +303,7 @@ for end, (chosen, colour) in ends.items():
         typical = stats.gap(costs, optima[focus])
         ax.plot(ks, typical, color=colour, lw=0.7, label=f"the {few} {end} runs")
         late[end].append(typical[-1])
-ax.set(xscale="log", xlabel="population", ylabel=plots.GAP, title=f"{focus}: median candidate")
+ax.set(xscale="log", xlabel="iteration", ylabel=plots.GAP, title=f"{focus}: median candidate")
 side.plot(np.linspace(0, 1, len(rows)), rows.sort_index().gap, **plots.points("centre"), ms=2)
 side.lines[0].set_label(None)
 side.set(title="answers", xticks=[], xlim=(-0.15, 1.15), ylim=(0, None))
@@ -360,7 +368,7 @@ for rule in RULES:
     gaps = [in_percent(each)["mean gap"][rule].mean() for each in steps.values()]
     top.plot(list(steps), gaps, **plots.line(rule), marker=plots.MARKERS[rule])
     theirs = [effects.loc[source, f"{rule}, l = {l}"] for l in (1, 2, 3)]
-    top.plot([20, 40, 60], theirs, **plots.PUBLISHED, label=f"{source}, l = 1, 2, 3")
+    top.plot([20, 40, 60], theirs, **plots.published(rule, source))
 bottom.axhspan(chance.min(), chance.max(), color="0.85", label="chance alone")
 bottom.plot(fit, "k.-")
 top.set(ylabel=f"mean {plots.GAP}", ylim=(0, None))
@@ -369,7 +377,7 @@ bottom.set_xticks(list(steps), steps)
 bottom.minorticks_off()
 plots.legend(figure, columns=2)
 article.figure(
-    "step_sweep", figure, f"Results of a constant step, and their fit to the {source} cells."
+    "step_sweep", figure, f"A constant step, and its fit to the {source} cells (drawn at s = 20 l)."
 )
 
 # %%
@@ -378,8 +386,8 @@ say(
     f"reconstruction, in which l is real, has {ours['RMS t']:.2f}. "
     + (
         "So the reference looks more like three repeats of one setting than like three settings."
-        if fit.min() < repeats["RMS t"].min()
-        else "So ignoring l brings no clear gain."
+        if fit.min() < repeats["RMS t"].min() and settings.same_budget
+        else "These runs show no clear gain from ignoring l."
     )
 )
 
@@ -396,7 +404,8 @@ say(
 # | nothing, but caps the radius | $[-b, b]$ | $\min(l, 2b/k)$ |
 #
 # Each is tried with $b$ = 4 and 10, and with uniform and normal $r$. (A preliminary screen of
-# $b$ = 2 and 20, on the fitting instances, set that range.) We **fit** on the four instances that
+# $b$ = 2 and 20, on the fitting instances, set that range.) We add the literal reading in the box
+# $[-l, l]$, in case its poor score is due to our box. We **fit** on the four instances that
 # the reconstruction was screened on, and **score** the best rivals on the others, with other seeds.
 
 # %%
@@ -410,6 +419,7 @@ for bound, noise in product((4, 10), ("uniform", "normal")):
     roles[f"box and step, {label}"] = replace(base, l_role="box")
     roles[f"box alone, {label}"] = replace(base, l_role="box", step=2 * bound)
     roles[f"cap, {label}"] = replace(base, l_role="limit")
+roles["literal, in the box [-l, l]"] = replace(LITERAL, lower=-1, upper=1, l_role="both")
 
 
 def trial(cells: pd.DataFrame) -> dict:

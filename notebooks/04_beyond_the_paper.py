@@ -37,7 +37,7 @@ from scipy.stats import fisher_exact
 import bbbc
 from bbbc.experiment import candidates
 from bbbc.library import LARGE_NAMES
-from bbbc.study import plots, stats
+from bbbc.study import plots, published, stats
 from bbbc.study.article import Article, listing, say
 from bbbc.study.settings import Settings, split_names
 
@@ -83,7 +83,7 @@ results = pd.concat(
     for grid in (dict(method=["cyclic", "random"]), dict(crunch=RULES))
 )
 article.runs("baselines", results, problems.values())
-results = labelled(results)
+results = labelled(results).reset_index(drop=True)
 gaps = results.groupby(["instance", "name"], sort=False).gap
 NAMES = ["random", "centre", "best", "cyclic"]
 
@@ -133,16 +133,50 @@ article.table(
 for rule in RULES:
     verdicts = tests.verdict.xs(rule, level=1)
     say(
-        f"**{rule.title()} is no better than chance on {(verdicts != 'better').sum()} of "
-        f"{len(verdicts)} instances.** Worse: {listing(verdicts.index[verdicts == 'worse'])}. "
+        f"**Our {rule} at l = 1 does no better than chance, by this test, on "
+        f"{(verdicts != 'better').sum()} of {len(verdicts)} instances.** "
+        f"Worse: {listing(verdicts.index[verdicts == 'worse'])}. "
         f"Not distinguishable: {listing(verdicts.index[verdicts == 'level'])}."
     )
+
+# %% [markdown]
+# Those verdicts belong to our reading and to one $l$. The paper's own numbers depend on neither,
+# so we also hold each *published* mean against random search, by Welch's test with Holm's
+# correction. That is possible only on the paper's instances and budget.
+
+# %%
+if settings.comparable and settings.same_budget:
+    cells = published.cells().query("instance in @settings.instances")
+    chance = stats.summarise(results.query("method == 'random'"), ["instance"])
+    chance = chance.loc[cells.index.get_level_values("instance")].set_axis(cells.index)
+    test = stats.welch(cells, chance)
+    test["verdict"] = stats.verdict(test.difference < 0, test.holm, ("better", "level", "worse"))
+    for rule in RULES:
+        said = test.verdict[rule]
+        ahead = said.index[said == "better"].unique("instance")
+        say(
+            f"**The published {rule} beats random search in {(said == 'better').sum()} of "
+            f"{len(said)} cells**, and loses to it in {(said == 'worse').sum()}. It wins, for some "
+            f"l, on {listing(name for name in problems if name in ahead)}."
+        )
+
+# %% [markdown]
+# Beating coin tosses need not mean searching well. The reconstructed reading clips its first bang
+# to even bounds, which closes most facilities (see [the readings notebook](03_readings.ipynb)).
+# Where few should open, that alone beats random sets, and a run may never improve on it.
+
+# %%
+early = (results.found_at <= 2 * population).groupby([results.name, results.instance]).mean()
+for rule in RULES:
+    stuck = listing(name for name in problems if early[rule, name] > 0.5)
+    say(f"Instances on which most runs of {rule} never improve after their first bang: {stuck}.")
 
 # %% [markdown]
 # ## Where the budget goes
 #
 # Every candidate counts as an evaluation, even one that has been priced before. How many
-# *different* sets does a run see? We repeat the first five runs of each variant, and count.
+# *different* sets does a run see? We repeat the first five runs of each variant, and count. A high
+# count is not always progress: the bits of clipped coordinates go on flipping at random.
 
 
 # %%
@@ -173,7 +207,7 @@ say(
 # %% [markdown]
 # ## Cyclic BB-BC: this project's method
 #
-# The paper's radius only ever shrinks, so a run that has frozen stays frozen. `method="cyclic"`
+# The paper's radius only ever shrinks, so a run that is stuck stays stuck. `method="cyclic"`
 # keeps the rhythm of bang and crunch, works on the bits directly, and lets the radius grow again:
 #
 # 1. **Bang.** Scatter a population about the centre, each individual a few random moves away.

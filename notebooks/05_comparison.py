@@ -150,7 +150,7 @@ for (row, names), (number, (rule, l)) in product(
     ax = axes[row, l - 1]
     ax.fill_between(band.index, band.lower, band.upper, color=plots.COLOURS[rule], alpha=0.25, lw=0)
     ax.plot(band["median"], **plots.line(rule))
-    ax.set(xscale="log", title=f"{names[-1]}, l = {l}")
+    ax.set(xscale="log", title="" if row else f"l = {l}", ylabel=names[-1] if l == 1 else "")
 figure.supxlabel("evaluations")
 figure.supylabel(plots.GAP)
 plots.legend(figure)
@@ -182,11 +182,11 @@ def mean_gap_figure(key: str, label: str) -> plots.Figure:
             style = plots.line(rule) | {"marker": plots.MARKERS[rule], "label": f"ours, {rule}"}
             nudge = 0
             if cells is theirs:
-                style = plots.PUBLISHED | {"label": "published"}
+                style = plots.published(rule)
                 nudge = 0.025 * np.ptp(mean.index)
             ax.errorbar(mean.index + nudge, mean, margin, **style)
     ax.set(xlabel=label, ylabel=f"mean {plots.GAP}", xticks=mean.index, ylim=(0, None))
-    plots.legend(figure)
+    plots.legend(figure, columns=2)
     return figure
 
 
@@ -205,7 +205,8 @@ article.figure("gap_by_l", figure, "Mean gap against l, over all instances, with
 # paper's own tables and on our runs. Where the paper gives no threshold, the rule is ours:
 # *near-optimal* is a mean gap under 1%, *in general* is in more than half of the pairs, and *no
 # effect* is p ≥ 0.05 for both rules in the test of [the readings notebook](03_readings.ipynb).
-# Small, medium and large are 16, 25 and 50 facilities.
+# Small, medium and large are 16, 25 and 50 facilities. We take *every* and *no* strictly, which is
+# harder on the paper than its remarks on whole groups may intend, so read the counts as well.
 
 
 # %%
@@ -279,17 +280,20 @@ if theirs is None:
     say(f"**Claims.** {supported['our runs'].sum()} of {len(verdicts)} hold on these instances.")
 else:
     test = stats.welch(ours, theirs)
+    counts = verdicts["the published tables"].str.extract(r"^no: (\d+) of (\d+)").astype(float)
     split = supported.index[supported.nunique(axis=1) > 1]
     say(
         f"**Replication.** Welch's test at 5% leaves {(test.p >= stats.ALPHA).sum()} of "
         f"{len(test)} means unrejected against the published ones, and "
         f"{(test.holm >= stats.ALPHA).sum()} after Holm's correction. These runs use the "
         f"{settings.reading} reading. The reconstructed reading was fitted to the published "
-        "tables, so its agreement makes it a sufficient explanation, and not the author's code."
+        "tables, so no amount of agreement would show it to be the author's code."
     )
     say(
         f"**Claims.** Of {len(verdicts)} claims, the published tables support "
         f"{supported['the published tables'].sum()}, and our runs {supported['our runs'].sum()}. "
+        f"Of those that the published tables do not, {(counts[1] - counts[0] == 1).sum()} fail on "
+        "a single cell. "
         f"The two verdicts differ on: {listing(f'“{claim}”' for claim in split)}."
     )
 article.save()

@@ -17,7 +17,7 @@ readings = st.builds(
     lower=st.sampled_from([-10, -3.5, 0]),
     upper=st.sampled_from([1, 10]),
     step=st.sampled_from([None, 0.2, 35]),
-    l_role=st.sampled_from(["step", "box", "limit", "none"]),
+    l_role=st.sampled_from(["step", "box", "both", "limit", "none"]),
     noise=st.sampled_from(["uniform", "normal", "positive"]),
     clip=st.booleans(),
     greedy=st.booleans(),
@@ -91,7 +91,8 @@ def test_centre_of_mass_by_hand(costs, expected):
 @pytest.mark.parametrize(
     "reading, radius",
     [("reconstructed", 6), ("reconstructed step=1", 0.3), ("reconstructed l_role=none", 2)]
-    + [("reconstructed l_role=box", 6), ("reconstructed l_role=limit step=50", 3)],
+    + [("reconstructed l_role=box", 6), ("reconstructed l_role=limit step=50", 3)]
+    + [("reconstructed l_role=both step=1", 0.3)],
 )
 def test_a_bang_has_the_radius_of_eq_2(reading, radius):
     x = plain.bang(np.ones(500), 10, Options.checked("best", 3, reading, 40, 1, None, 0))

@@ -43,6 +43,10 @@ def test_the_readme_quotes_the_stored_results():
     assert f"only {readings.unrejected['literal']} of" in readme
     assert f"{(pairs['best gap %'] < pairs['centre gap %']).sum()} of 36" in readme
     assert f"{baselines['cyclic hits'].sum()} of 450" in readme
+    beyond = (ROOT / "notebooks/04_beyond_the_paper.ipynb").read_text("utf-8")
+    assert (
+        re.search(r"published centre beats random search in (\d+ of 36 cells)", beyond)[1] in readme
+    )
 
 
 def test_links_in_the_docs_lead_somewhere():

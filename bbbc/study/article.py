@@ -13,6 +13,8 @@ from . import folders, plots, store, tables
 from .settings import Settings
 from .tables import GENERATED
 
+FEW_RUNS = 10
+
 
 def say(text: str) -> None:
     """Show a paragraph that was computed from the results."""
@@ -44,7 +46,13 @@ class Article:
             say(
                 f"> **These are not the default settings:** {settings}, on "
                 f"{listing(settings.instances)}. The paper made 30 runs of 80,000 evaluations "
-                "with a population of 40; allow for that wherever its numbers appear."
+                "with a population of 40. On another budget, our numbers are not expected to "
+                "agree with its own."
+            )
+        if settings.runs < FEW_RUNS:
+            say(
+                f"> **With {settings.runs} runs a cell, tests have little or no power.** A tie or "
+                "an unrejected test below means only that the runs are too few."
             )
 
     def table(

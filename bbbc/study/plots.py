@@ -22,7 +22,6 @@ COLOURS = {
 }
 MARKERS = {"centre": "o", "best": "s", "random": "x", "cyclic": "^", "restarts": "v"}
 DASHES = {"centre": "--", "best": "-", "random": ":", "cyclic": "-", "restarts": "-."}
-PUBLISHED: dict[str, Any] = {"color": "black", "marker": "D", "mfc": "white", "ls": "", "ms": 3}
 STYLE: dict[Any, Any] = {
     "font.size": 7,
     "axes.titlesize": 7,
@@ -56,6 +55,11 @@ def line(name: str) -> dict[str, Any]:
 def points(name: str) -> dict[str, Any]:
     """How a method or a crunch rule is drawn as points."""
     return {"color": COLOURS[name], "marker": MARKERS[name], "ls": "", "label": name}
+
+
+def published(rule: str, label: str = "published") -> dict[str, Any]:
+    """How the paper's numbers are drawn: hollow diamonds, where ours are filled."""
+    return points(rule) | {"marker": "D", "mfc": "white", "label": f"{label}, {rule}"}
 
 
 def legend(figure: Figure, columns: int = 4) -> None:

@@ -69,6 +69,11 @@ class Settings:
         return set(self.instances) <= set(library.PAPER_NAMES)
 
     @property
+    def same_budget(self) -> bool:
+        """Whether a run is as long, and its population as large, as in the paper."""
+        return (self.max_evaluations, self.population) == (80_000, 40)
+
+    @property
     def protocol(self) -> dict[str, Any]:
         """These settings as arguments of `bbbc.sweep`."""
         names = ("runs", "max_evaluations", "population", "reading", "seed")

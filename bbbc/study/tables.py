@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +14,7 @@ from .stats import summarise
 
 GENERATED = "Generated instances, not the paper's."
 RESULT_FORMATS = dict.fromkeys(("mean", "std", "best", "worst"), ".3f")
-LONG_TEXT = 30  # characters; a column with more wraps in LaTeX
+LONG_TEXT = 42  # characters; a column with more wraps in LaTeX
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -100,7 +101,9 @@ def _latex(caption: str, header: list[str], rows: list[list[str]], numeric: list
 
     def heading(text: str, right: bool) -> str:
         """Stack the words of a heading, so that it is no wider than it must be."""
-        lines = [escape(line) for line in re.findall(r"\S.{0,9}(?= |$)|\S+", text)]
+        text = re.sub(r" (?=[%=]|p$)|(?<==) ", "\xa0", text)  # no break in "l = 1" or "gap %"
+        lines = [escape(line) for line in textwrap.wrap(text, 10, break_long_words=False)]
+        lines = [line.replace("\xa0", " ") for line in lines]
         stacked = r"\\".join(lines)
         align = "r" if right else "l"
         return (
@@ -111,12 +114,12 @@ def _latex(caption: str, header: list[str], rows: list[list[str]], numeric: list
 
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     columns = "".join(
-        "r" if right else r"p{0.3\linewidth}" if width > LONG_TEXT else "l"
+        "r" if right else r"p{0.4\linewidth}" if width > LONG_TEXT else "l"
         for right, width in zip(numeric, widths, strict=True)
     )
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\belowcaptionskip}{4pt}",
         rf"\caption{{{escape(caption)}}}",
         rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
