@@ -1,4 +1,5 @@
 import itertools
+import signal
 
 import numpy as np
 import pytest
@@ -88,6 +89,20 @@ def test_a_target_stops_a_run_and_does_not_steer_it(method):
     assert when <= stopped.evaluations < when + (40 if method == "paper" else 1)
     assert stopped.improvements == full.improvements[: len(stopped.improvements)]
     assert stopped.cost <= target
+
+
+@pytest.mark.parametrize("method", ["paper", "random", "cyclic"])
+def test_an_interrupt_at_any_moment_is_a_keyboard_interrupt(method):
+    instance = random_instance(50, 500)
+    bbbc.solve(instance, method=method, max_evaluations=99)  # compiles
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for moment in range(5, 25, 2):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, moment / 1000)
+                bbbc.solve(instance, method=method, max_evaluations=10**15)
+    finally:
+        signal.signal(signal.SIGALRM, before)
 
 
 def test_pausing_does_not_change_a_cyclic_run(monkeypatch):

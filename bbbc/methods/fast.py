@@ -48,7 +48,6 @@ class Rules(NamedTuple):
     noise: int
     lower: float  # where to clip; infinite if the reading does not
     upper: float
-    budget: int
     target: float
     seed: np.uint64
 
@@ -69,14 +68,16 @@ def search(instance: Instance, options: Options, visited: list[np.ndarray] | Non
         NOISES.index(reading.noise),
         lower,
         upper,
-        options.max_evaluations,
         options.target,
         np.uint64(options.seed),
     )
     while log.unfinished(options):
         k = log.used // size
         radii = reading.radius(options.l, np.arange(k, k + _per_call(instance, size)))
-        log.add(*_iterate(x, costs, k, radii, rules, philox.normal_quantiles(), pricing))
+        room = min(len(radii) * size, options.max_evaluations - log.used)
+        sets, prices = np.empty((room, sets.shape[1]), np.uint64), np.empty(room)
+        used = _iterate(x, costs, k, radii, rules, philox.normal_quantiles(), pricing, sets, prices)
+        log.add(sets[:used], prices[:used])
     return log.found()
 
 
@@ -199,11 +200,14 @@ def _iterate(
     rules: Rules,
     quantiles: np.ndarray,
     pricing: Pricing,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Crunch and bang once per radius, updating `x` and `costs`. Returns all that was priced."""
-    size, n = x.shape
-    room = min(len(radii) * size, rules.budget - first_k * size)
-    sets, prices = np.empty((room, (n + 63) // 64), np.uint64), np.empty(room)
+    sets: np.ndarray,
+    prices: np.ndarray,
+) -> int:
+    """Crunch and bang, updating `x` and `costs`, until `sets` and `prices` are full.
+
+    Returns how many were priced. Returning the two arrays would turn a Ctrl-C into a SystemError.
+    """
+    (size, n), room = x.shape, len(sets)
     point, candidates = np.empty(n), np.empty((n, size))
     packed = np.empty((sets.shape[1], size), np.uint64)
     order = np.empty(n, np.uint64)
@@ -238,7 +242,7 @@ def _iterate(
                     costs[i] = new_costs[i]
                     for c in range(n):
                         x[i, c] = candidates[c, i]
-    return sets[:used], prices[:used]
+    return used
 
 
 @register_jitable
