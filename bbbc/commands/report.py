@@ -143,7 +143,9 @@ def _text(facts: dict[str, Any]) -> str:
             *map(amount, ("cost", "fixed_cost", "service_cost"))
         ),
     ]
-    if facts["optimum"] is not None:
+    if facts["gap_percent"] == 0:
+        lines += ["Gap     0%: this is the optimum"]
+    elif facts["optimum"] is not None:
         lines += [f"Gap     {facts['gap_percent']:.4f}% above the optimum, {amount('optimum')}"]
     lines += [
         f"Open    {len(facts['open'])} of {facts['facilities']}",
