@@ -30,6 +30,13 @@ def test_text_json_and_solution_file(cli, table, tmp_path, method):
     assert answer["assignment_names"]["c"] == "South"
 
 
+def test_the_gap_is_given_only_where_the_optimum_is_known(cli, table, monkeypatch):
+    assert "Gap" not in cli("solve", table)[1]
+    assert "Gap     0%: this is the optimum\n" in cli("solve", table, "--method", "exact")[1]
+    monkeypatch.setattr("bbbc.library.known_optimum", lambda instance: 8.0)  # the run ends at 11
+    assert "Gap     37.5000% above the optimum, 8.000\n" in cli("solve", table)[1]
+
+
 def test_runs_are_summarised_and_the_best_repeats(cli):
     command = ["solve", "generated50a", "--max-evaluations", 500, "--json"]
     answer = json.loads(cli(*command, "--runs", 5)[1])
