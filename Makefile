@@ -29,7 +29,7 @@ lab: $(INSTALLED)  # the two variables put this environment's kernel first
 
 benchmark: $(INSTALLED)
 	$(BIN)/pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt
-	for script in speed scaling hit_rates rivals; do $(BIN)/python benchmarks/$$script.py $(ARGS) || exit; done
+	for script in speed rules scaling hit_rates rivals; do $(BIN)/python benchmarks/$$script.py $(ARGS) || exit; done
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else \

@@ -8,17 +8,29 @@ if TYPE_CHECKING:
     from .experiment import sweep
     from .instance import Instance
     from .library import load
+    from .methods.rule import Population
     from .reader import read
     from .reading import Reading
     from .result import Result
     from .solver import solve
 
 __version__ = "0.2.0"
-__all__ = ["Instance", "Reading", "Result", "load", "minimize", "read", "solve", "sweep"]
+__all__ = [
+    "Instance",
+    "Population",
+    "Reading",
+    "Result",
+    "load",
+    "minimize",
+    "read",
+    "solve",
+    "sweep",
+]
 
 # Imported on first use, so that `bbbc --help` does not wait for Numba or SciPy.
 _HOMES = {
     "Instance": "instance",
+    "Population": "methods.rule",
     "Reading": "reading",
     "Result": "result",
     "load": "library",

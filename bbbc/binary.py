@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from . import checks
 from .methods import cyclic, plain
-from .methods.options import Options
+from .methods.options import Crunch, Options
 from .reading import Reading
 
 
@@ -20,7 +20,7 @@ def minimize(
     *,
     batch: bool = False,
     method: str = "paper",
-    crunch: str = "best",
+    crunch: Crunch = "best",
     l: float = 1,
     reading: str | Reading = "reconstructed",
     population: int = 40,

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
 from operator import itemgetter
 from typing import Any
 
@@ -15,7 +16,7 @@ from . import checks
 from .instance import Instance
 from .library import load
 from .methods import fast
-from .methods.options import METHODS, Options
+from .methods.options import METHODS, Crunch, Options, rule_name
 from .solver import solve
 
 # The columns of a row that, with its seed, repeat it through `solve`.
@@ -24,13 +25,15 @@ RUNS_PER_TASK = 10
 Row = dict[str, Any]
 
 
-def run_seed(seed: int, fingerprint: str, method: str, crunch: str, l: float, run: int) -> int:
+def run_seed(seed: int, fingerprint: str, method: str, crunch: Crunch, l: float, run: int) -> int:
     """The seed of one run, which depends on nothing else in the sweep.
 
     It has 48 bits, so that spreadsheets and JSON keep every digit. The reading is left out,
-    so that readings are compared on the same random numbers.
+    so that readings are compared on the same random numbers. A rule of one's own takes best's
+    seeds for the same reason, and so that renaming it changes no run.
     """
-    text = f"{seed} {fingerprint} {method} {crunch} {float(l)} {run}"
+    rule = "centre" if crunch == "centre" else "best"
+    text = f"{seed} {fingerprint} {method} {rule} {float(l)} {run}"
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:6])
 
 
@@ -47,8 +50,8 @@ def sweep(
 ) -> pd.DataFrame:
     """Run every combination of settings `runs` times on every instance.
 
-    The work goes through joblib: on threads by default, and unchanged on a cluster inside
-    ``joblib.parallel_config(backend="dask")``.
+    The work goes through joblib: on threads, or on processes if a crunch rule is a function, and
+    unchanged on a cluster inside ``joblib.parallel_config(backend="dask")``.
 
     Parameters
     ----------
@@ -64,6 +67,7 @@ def sweep(
         Seconds for each run. A row's ``max_evaluations`` is then the number that repeats it.
     **grid
         Settings of `bbbc.solve`, each one value or a list: ``crunch="best", l=[1, 2, 3]``.
+        A crunch rule that is a function goes by its ``__name__`` in the rows.
     """
     if isinstance(instances, str):
         instances = instances.split(",")
@@ -86,6 +90,7 @@ def plan(
     for name in grid:
         checks.one_of("a sweep's setting", name, OPTIONS)
     axes = {name: _as_list(grid[name]) for name in OPTIONS if name in grid}
+    _check_names(axes.get("crunch", []))
     rows = []
     for values in itertools.product(*axes.values()):
         given = dict(zip(axes, values, strict=True))
@@ -113,7 +118,9 @@ def execute(
     for name, group in itertools.groupby(rows, itemgetter("instance")):
         while batch := list(itertools.islice(group, size)):
             tasks.append(delayed(_run)(instances[name], batch, checkpoints, time_limit))
-    parallel = Parallel(checks.jobs(jobs), prefer="threads", return_as="generator")
+    # Compiled code lets go of Python's lock, and a rule in Python does not.
+    workers = "processes" if any(callable(row["crunch"]) for row in rows) else "threads"
+    parallel = Parallel(checks.jobs(jobs), prefer=workers, return_as="generator")
     done = itertools.chain.from_iterable(parallel(tasks))
     if progress:
         done = tqdm(done, total=len(rows), unit="run", leave=False)
@@ -130,6 +137,18 @@ def candidates(instance: Instance, row: Any) -> np.ndarray:
     return np.concatenate(visited)
 
 
+def _check_names(rules: list[Crunch]) -> None:
+    """Refuse functions whose rows could be taken for those of another rule."""
+    named: dict[str, Crunch] = {"centre": "centre", "center": "centre", "best": "best"}
+    for rule in filter(callable, rules):
+        name = rule_name(rule)
+        if named.setdefault(name, rule) != rule:
+            raise ValueError(
+                f"two crunch rules are called {name!r}, so their rows could not be told apart; "
+                "give each function a name of its own, with def or by setting its __name__"
+            )
+
+
 def _as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
@@ -141,7 +160,9 @@ def _run(
     done = []
     for row in rows:
         settings = {name: row[name] for name in OPTIONS}
+        settings["crunch"] = deepcopy(row["crunch"])  # an object's state must not reach other runs
         result = solve(instance, seed=row["seed"], time_limit=time_limit, **settings)
+        settings["crunch"] = rule_name(row["crunch"])
         if time_limit:
             settings["max_evaluations"] = max(1, result.evaluations)
         outcome = {

@@ -10,7 +10,7 @@ import numpy as np
 from . import checks
 from .instance import Instance
 from .methods import cyclic, fast
-from .methods.options import METHODS, Options
+from .methods.options import METHODS, Crunch, Options
 from .reading import Reading
 from .result import Found, Result
 
@@ -26,7 +26,7 @@ def solve(
     instance: Instance,
     *,
     method: str = "paper",
-    crunch: str = "best",
+    crunch: Crunch = "best",
     l: float = 1,
     reading: str | Reading = "reconstructed",
     population: int = 40,
@@ -45,8 +45,9 @@ def solve(
         one to use on real problems. ``"exact"``: HiGHS. Two baselines: ``"random"`` search,
         and ``"restarts"``, the descent of ``"cyclic"`` without its bangs.
     crunch, l, reading
-        For ``"paper"`` only: ``"centre"`` (Eq. 1) or ``"best"``; the l of Eq. 2; and
-        ``"reconstructed"``, ``"literal"``, ``"constant"`` or a `Reading`.
+        For ``"paper"`` only: ``"centre"`` (Eq. 1), ``"best"``, or a function that takes a
+        `Population` and returns one point; the l of Eq. 2; and ``"reconstructed"``,
+        ``"literal"``, ``"constant"`` or a `Reading`.
     population
         Candidates per bang.
     max_evaluations
@@ -71,7 +72,7 @@ def solve(
     )
     if time_limit and method in SEARCHES:  # two evaluations compile it, before the clock starts
         sliver = Instance(instance.fixed_costs, instance.service_costs[:, :1])
-        SEARCHES[method](sliver, replace(options, population=1, max_evaluations=2))
+        SEARCHES[method](sliver, replace(options, crunch="best", population=1, max_evaluations=2))
     start = monotonic()
 
     def stop(found: Found) -> bool:

@@ -49,9 +49,14 @@ def test_rows_of_different_instances_cannot_be_confused():
 
 def test_a_dask_cluster_gives_the_same_rows():
     distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+
+    def anyone(population):
+        return population.rng.choice(population.x)
+
+    grid = GRID | {"crunch": ["centre", "best", anyone]}
     local = dict(host="127.0.0.1", dashboard_address=None, n_workers=2, threads_per_worker=1)
     with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
-            remote = bbbc.sweep([A, B], **GRID)
+            remote = bbbc.sweep([A, B], **grid)
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0
-    pd.testing.assert_frame_equal(remote, bbbc.sweep([A, B], **GRID))
+    pd.testing.assert_frame_equal(remote, bbbc.sweep([A, B], **grid))

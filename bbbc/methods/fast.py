@@ -11,6 +11,7 @@ Four things make it quick, and none changes a run:
 
 from collections.abc import Callable
 from math import ceil
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,14 +21,16 @@ from numba.extending import register_jitable
 from ..instance import Instance, total
 from ..reading import DECODERS, NOISES
 from ..result import Found, Stop
-from . import philox
+from . import philox, rule
+from .equations import cell, centre_of_mass, odd
 from .jit import compiled, copy
 from .options import Options
 
 CACHE_BITS = 12
 WORK_PER_CALL = 10**9  # matrix cells between returns to Python, which hears Ctrl-C and the clock
+SECONDS_PER_CALL = 0.03  # the same, for a rule in Python, whose work is unknown
 UNIFORM, NORMAL, POSITIVE = range(len(NOISES))
-FLOOR, TRUNCATE, ROUND, SIGN = range(len(DECODERS))
+CENTRE, CHEAPEST, RECORD, GIVEN = range(4)  # the crunch point; the last is set by the caller
 
 
 class Pricing(NamedTuple):
@@ -45,9 +48,8 @@ class Pricing(NamedTuple):
 class Rules(NamedTuple):
     """The options in the plain types that compiled code takes."""
 
-    centre: bool
+    crunch: int
     greedy: bool
-    record: bool
     decoder: int
     noise: int
     lower: float  # where to clip; infinite if the reading does not
@@ -64,11 +66,16 @@ def search(
     size = options.population
     pricing = _arrange(instance)
     lower, upper = reading.box(options.l)
-    record_leads = reading.record and options.crunch == "best"
+    if callable(options.crunch):
+        crunch = GIVEN
+        own_rule = rule.for_one_run(options.crunch, options)
+    elif options.crunch == "centre":
+        crunch = CENTRE
+    else:
+        crunch = RECORD if reading.record else CHEAPEST
     rules = Rules(
-        centre=options.crunch == "centre",
-        greedy=reading.greedy or record_leads,  # a record does not depend on the population
-        record=record_leads,
+        crunch=crunch,
+        greedy=reading.greedy or crunch == RECORD,  # a record does not depend on the population
         decoder=DECODERS.index(reading.decoder),
         noise=NOISES.index(reading.noise),
         lower=lower if reading.clip else -np.inf,
@@ -90,12 +97,25 @@ def search(
         count = room // size * size if k and room > size else min(room, size - first)
         sets = np.empty((count, _words(n)), np.uint64)
         prices = np.empty(count)
-        if k:
-            radii = reading.radius(options.l, np.arange(k, k + count // size + 1))
-            _iterate(state, used, lowest, radii, rules, pricing, sets, prices)
-        else:
+        if k == 0:
             _iterate(state, used, lowest, first_radius, first_rules, pricing, sets, prices)
-        return sets, prices
+            return sets, prices
+        radii = reading.radius(options.l, np.arange(k, k + count // size + 1))
+        if crunch != GIVEN:
+            _iterate(state, used, lowest, radii, rules, pricing, sets, prices)
+            return sets, prices
+        # A rule in Python takes turns with the compiled code, one bang at a time.
+        deadline = monotonic() + SECONDS_PER_CALL
+        for i, start in enumerate(range(0, count, size)):
+            if first == 0:
+                point[:] = own_rule(x, costs, record, k + i)
+            bang = slice(start, start + size)
+            lowest = _iterate(
+                state, used + start, lowest, radii[i:], rules, pricing, sets[bang], prices[bang]
+            )
+            if lowest <= options.target or monotonic() > deadline:
+                break
+        return sets[: bang.stop], prices[: bang.stop]
 
     return _run(instance, options, evaluate, size, visited, stop)
 
@@ -244,8 +264,8 @@ def _iterate(  # noqa: C901 (a call would count references to every array, at ea
     pricing: Pricing,
     sets: np.ndarray,
     prices: np.ndarray,
-) -> None:
-    """Go on from evaluation `start`, filling `sets` and `prices`.
+) -> float:
+    """Go on from evaluation `start`, filling `sets` and `prices`, and return the lowest cost.
 
     Returning arrays would make a Ctrl-C a SystemError.
     """
@@ -266,16 +286,17 @@ def _iterate(  # noqa: C901 (a call would count references to every array, at ea
         k = (start + used) // size
         radius = radii[used // size]
         # Crunch.
-        if changed and rules.record:
-            copy(record, point)
-        elif changed:
-            _crunch(x, costs, rules.centre, point)
+        if changed and rules.crunch == CENTRE:
+            centre_of_mass(x, costs, point)
+        elif changed and rules.crunch != GIVEN:
+            copy(record if rules.crunch == RECORD else x[costs.argmin()], point)
         # Bang and decode, in the coordinates whose bits can differ.
         loose = _settle(point, radius * reach, rules, order, packed)
         _bang(point, radius, k, order[:loose], rules, scratch)
         for j in order[:loose]:
             for i in range(width):
-                packed[j >> 6, i] |= _odd(_cell(candidates[j, i], rules)) << (j & np.uint64(63))
+                bit = odd(cell(candidates[j, i], rules.decoder))
+                packed[j >> 6, i] |= bit << (j & np.uint64(63))
         for w in range(len(packed)):
             for i in range(width):
                 sets[used + i, w] = packed[w, i]
@@ -297,23 +318,7 @@ def _iterate(  # noqa: C901 (a call would count references to every array, at ea
                 if new_costs[i] < lowest or start + i == 0:
                     lowest = new_costs[i]
                     copy(candidates[:, i], record)
-
-
-@register_jitable
-def _crunch(x: np.ndarray, costs: np.ndarray, centre: bool, point: np.ndarray) -> None:
-    """Set `point` to the cheapest individual, or to the centre of mass (Eq. 1)."""
-    best = costs.argmin()
-    if not centre:
-        copy(x[best], point)
-        return
-    point[:] = mass = 0.0
-    for i in range(len(costs)):
-        weight = costs[best] / costs[i] if costs[i] > costs[best] else 1.0
-        mass += weight
-        for j in range(len(point)):
-            point[j] += weight * x[i, j]
-    for j in range(len(point)):
-        point[j] /= mass
+    return lowest
 
 
 @register_jitable
@@ -326,9 +331,9 @@ def _settle(
     for w in range(len(packed)):
         word = np.uint64(0)
         for j in range(64 * w, min(64 * w + 64, len(point))):
-            low = _cell(_clip(point[j] - reach, rules), rules)
-            if low == _cell(_clip(point[j] + reach, rules), rules):
-                word |= _odd(low) << np.uint64(j % 64)
+            low = cell(_clip(point[j] - reach, rules), rules.decoder)
+            if low == cell(_clip(point[j] + reach, rules), rules.decoder):
+                word |= odd(low) << np.uint64(j % 64)
                 settled -= 1
                 order[settled] = j
             else:
@@ -370,20 +375,3 @@ def _bang(
 def _clip(value: float, rules: Rules) -> float:
     value = value if value > rules.lower else rules.lower
     return value if value < rules.upper else rules.upper
-
-
-@register_jitable
-def _cell(value: float, rules: Rules) -> float:
-    """The number of the stretch of the line that holds this value. An odd one opens a facility."""
-    if rules.decoder == FLOOR:
-        return np.floor(value)
-    if rules.decoder == SIGN:
-        return 1.0 if value > 0 else 0.0
-    half = 0.5 if rules.decoder == ROUND else 0.0
-    return np.trunc(value + np.copysign(half, value))
-
-
-@register_jitable
-def _odd(cell: float) -> np.uint64:
-    """Eq. 4, in floating point because that vectorises."""
-    return np.uint64(np.floor(cell * 0.5) != cell * 0.5)

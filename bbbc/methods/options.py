@@ -1,19 +1,30 @@
 """The settings of one run, checked once for every method."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from .. import checks
 from ..reading import Reading
 
 METHODS = ("paper", "cyclic", "exact", "random", "restarts")
 BUDGET, ENDLESS = 80_000, 2**63 - 1  # evaluations, without a time limit and with one
+Crunch = str | Callable[[Any], Any]  # "centre", "best", or a function of a `Population`
+
+
+def rule_name(crunch: Crunch) -> str:
+    """What a sweep's rows and an error call this rule."""
+    if isinstance(crunch, str):
+        return crunch
+    function = getattr(crunch, "func", crunch)  # inside a `functools.partial`
+    return getattr(crunch, "__name__", getattr(function, "__name__", type(crunch).__name__))
 
 
 @dataclass(frozen=True)
 class Options:
     """See `bbbc.solve` for the meaning of each field."""
 
-    crunch: str
+    crunch: Crunch
     l: float
     reading: Reading
     population: int
@@ -23,7 +34,7 @@ class Options:
 
     @staticmethod
     def checked(
-        crunch: str = "best",
+        crunch: Crunch = "best",
         l: float = 1,
         reading: str | Reading = "reconstructed",
         population: int = 40,
@@ -37,7 +48,7 @@ class Options:
         if max_evaluations is None:
             max_evaluations = ENDLESS if time_limit else BUDGET
         options = Options(
-            checks.crunch_rule(crunch),
+            crunch if callable(crunch) else checks.crunch_rule(crunch),
             checks.positive("l", l),
             Reading.parse(reading),
             checks.whole("population", population, 1, 1_000_000),

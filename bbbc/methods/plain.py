@@ -9,7 +9,7 @@ import numpy as np
 
 from ..instance import Instance, total
 from ..result import Found
-from . import philox
+from . import philox, rule
 from .options import Options
 
 Price = Callable[[np.ndarray], np.ndarray]  # one row of bits per candidate -> their costs
@@ -65,6 +65,7 @@ def bang(point: np.ndarray, k: int, options: Options) -> np.ndarray:
 def search(price: Price, n: int, options: Options, populations: list | None = None) -> Found:
     """The paper's Figure 1, over n bits. `populations` receives each one that is crunched."""
     reading = options.reading
+    own_rule = rule.for_one_run(options.crunch, options) if callable(options.crunch) else None
     # Step 1: a random population.
     x = candidates = first_population(n, options)
     costs = np.full(options.population, np.inf)
@@ -92,7 +93,9 @@ def search(price: Price, n: int, options: Options, populations: list | None = No
         # Step 3: crunch to one point.
         if populations is not None:
             populations.append(x.copy())
-        if options.crunch == "centre":
+        if own_rule:
+            point = own_rule(x, costs, record, k + 1)
+        elif options.crunch == "centre":
             point = centre_of_mass(x, costs)
         else:
             point = record if reading.record else x[costs.argmin()]
