@@ -16,27 +16,41 @@
 # population around that, and repeats with an ever smaller scatter. A point opens the facilities
 # whose coordinates are odd. The paper leaves several details open, so we make three *readings* of
 # it. But first, the whole study in brief.
+#
+# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
+# unpacked supplement that it came from.
+
+# %% [markdown] tags=["abstract"]
+# Koç (2016) adapts Big Bang-Big Crunch search to facility location. A point has one coordinate per
+# facility, and opens those whose coordinates round down to an odd number. The search shrinks its
+# population to one point, and scatters a new one around that. The paper finds the best individual a
+# better choice of point than the centre of mass. We replicate it independently.
 
 # %% [markdown] tags=["introduction"]
 # Big Bang-Big Crunch (BB-BC), due to Erol and Eksin (2006), searches by shrinking a population of
 # points to one point and scattering a new population around it. Koç (2016), which we call *the
-# paper*, adapts it to yes-or-no decisions with a simple *decoder*: a facility opens when its
-# coordinate, rounded down, is odd. On twelve facility location problems, the paper finds that it is
-# better to shrink the population to its best individual than to its centre of mass. We call these
-# two rules *best* and *centre*. The paper gives no reason for their ranking.
+# paper*, adapts it to yes-or-no decisions. A point has one coordinate for each decision, and a
+# simple *decoder* reads it: a facility opens when its coordinate, rounded down, is odd. On twelve
+# facility location problems, the paper finds that it is better to shrink the population to its best
+# individual than to its centre of mass. We call these two rules *best* and *centre*. The paper
+# gives no reason for their ranking.
 #
 # We rebuilt the algorithm from the printed paper alone; its author did not write or endorse this
 # work. Under the paper's protocol, that is with its instances, budget and number of runs, we find
-# three things. First, the ranking replicates. Second, the tables do not: nothing that we tried
-# gives them while the scatter follows the paper's Eq. 2 as printed, though a much wider scatter
-# comes close. Third, best wins because averaging fails here twice over. The centre of mass weighs
-# its individuals almost equally, so it does not favour the good ones. And an average of odd numbers
-# need not be odd, so it loses whatever they agree on. Let cheaper individuals survive, and choose a
-# decoder under which averaging is a vote, and centre wins. The paper claims its ranking only for
-# its own program, and there it stands.
+# three things.
 #
-# Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
-# letters.
+# 1. **The ranking replicates,** both in a literal version of the algorithm and in one that we
+#    fitted to the published tables.
+# 2. **The tables need that fitting.** They show no effect of a parameter that should scale the
+#    scatter. We come close to them by ignoring it, and by scattering widely.
+# 3. **In the fitted version, each rule has a fault.** Centre loses what the search has learned,
+#    because an average of odd numbers need not be odd. Best freezes: its coordinates stand still
+#    while the scatter shrinks, so some wrong decisions are never tried again. The paper's decoder
+#    makes the first fault the worse. Let a positive coordinate open a facility instead, keep new
+#    points only when they are cheaper, and centre wins.
+#
+# The paper claims its ranking only for its own program, and there it stands. Equations and Tables
+# 1–7 keep the numbers that they have in the paper. Our own tables have letters.
 
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
@@ -56,8 +70,8 @@ import pandas as pd
 import bbbc
 from bbbc.methods import plain
 from bbbc.methods.options import Options
-from bbbc.study import plots
-from bbbc.study.article import Article, say
+from bbbc.study import plots, store
+from bbbc.study.article import Article, listing, say
 from bbbc.study.settings import Settings, optimum
 
 chosen = dict(max_evaluations=max_evaluations, population=population, reading=reading, seed=seed)
@@ -103,9 +117,9 @@ tiny.cost([0]), tiny.cost([1]), tiny.cost([0, 1])
 #
 # $$X^{\text{new}} = X^c + \frac{l \, s \, r}{k} . \qquad \text{(2)}$$
 #
-# The paper calls $l$ the "upper bounds of parameters", and tries 1, 2 and 3. It has no factor $s$:
-# we add this *step*, and $s$ = 1 gives its equation. The paper's contribution is the decoder, which
-# we call *parity*:
+# The paper calls $l$ the "upper bounds of parameters", and tries 1, 2 and 3. It has no factor $s$,
+# but nor does it say how large $r$ is. We keep $r$ of unit scale, and put the size in this *step*.
+# The paper's contribution is the decoder, which we call *parity*:
 #
 # $$y_j = \left| \lfloor X_j \rfloor \right| \bmod 2 . \qquad \text{(4)}$$
 #
@@ -142,12 +156,12 @@ article.figure("bang_and_crunch", figure, caption, of_these_runs=False)
 # ## Three readings
 #
 # The paper fixes a population of 40, 30 runs, and a budget of 80,000 evaluations a run, which is
-# about 2,000 bangs. It does not give the box in which the search starts, the distribution of $r$,
-# what happens to a point that leaves the box, how a new population replaces the old, or which
-# individual is the best when several tie. We call one complete algorithm a *reading*, and the next
-# table gives three.
+# about 2,000 bangs. It does not give the box in which the search starts, the distribution or the
+# scale of $r$, what happens to a point that leaves the box, how a new population replaces the old,
+# or which individual is the best when several tie. We call one complete algorithm a *reading*, and
+# the next table gives three.
 
-# %%
+# %% jupyter={"source_hidden": true}
 choices = pd.DataFrame(
     [
         ["search box", "not stated", "−10 to 10", "−10 to 10", "−10 to 10"],
@@ -155,25 +169,28 @@ choices = pd.DataFrame(
         ["a point outside the box", "not stated", "stays outside", "is clipped", "is clipped"],
         ["a new point replaces an old", "not stated", "always", "if cheaper", "if cheaper"],
         ["best, on a tie", "not stated", "the first listed", "the record", "the first listed"],
-        ["step s", "1, in Eq. 2", "1", "40 (departs)", "20 (departs)"],
+        ["step s, the scale of r", "not stated", "1", "40", "20"],
         ["l scales the radius", "yes, in Eq. 2", "yes", "no (departs)", "yes"],
     ],
     columns=["choice", "the paper", "literal", "constant", "reconstructed"],
 )
-caption = "Five choices that the paper leaves open, and two in which we depart from its Eq. 2."
+caption = (
+    "Six choices that the paper leaves open, and one in which constant departs from its Eq. 2."
+)
 article.table("choices", choices, caption)
 
 # %% [markdown]
-# The *literal* reading keeps the equations, and makes the other choices as simply as we could. It
-# was not fitted to anything.
+# The *literal* reading takes the equations at face value, and makes the other choices as simply as
+# we could. It was not fitted to anything.
 #
-# The *constant* reading was fitted to the published tables. It departs from Eq. 2 twice: its step
-# is far larger, and it stays the same whatever $l$ is, hence the name. It also adds three things
-# that contradict no equation, but that the paper never mentions. A point that leaves the box is
-# *clipped*, or put back on the edge. Replacement is *greedy*: the $i$-th new point takes the place
-# of the $i$-th individual only if it is cheaper. And best crunches to the *record*, the point that
-# first reached the lowest cost so far. *Reconstructed* is a looser fit that lets $l$ act. It is our
-# software's default, but the argument rests on the other two.
+# The *constant* reading was fitted to the published tables. Its step is large, and stays the same
+# whatever $l$ is, hence the name. Ignoring $l$ departs from Eq. 2. A large step need not: scaling
+# the radius by the width of the box is a known form of BB-BC, found for one in the EVOVAQ library.
+# *Constant* also adds three things that the paper never mentions. A point that leaves the box is
+# *clipped*, or put back on its boundary. Replacement is *greedy*: the $i$-th new point takes the
+# place of the $i$-th individual only if it is cheaper. And best crunches to the *record*, the point
+# that first reached the lowest cost so far. *Reconstructed* is a looser fit that lets $l$ act, so
+# the argument rests on the other two.
 #
 # All three decode by Eq. 4, although the paper's worked example takes $-12.24$ to 12 rather
 # than 13. In all three, every candidate counts against the budget, even a repeated one, and the
@@ -203,6 +220,64 @@ for rule in ("centre", "best"):
 ax.set_ylim(bottom=0)
 plots.legend(figure)
 article.figure("one_run", figure, f"One run of each rule on {instance.name}: {settings.reading}.")
+
+# %% [markdown] tags=["aside"]
+# # About the whole study
+#
+# These sections close the report.
+
+# %% [markdown] tags=["closing"]
+# ## Limitations
+#
+# - We had the printed paper, and not its program or its runs, and we did not contact its author.
+#   Four statistics of thirty runs cannot single out one algorithm, and a reading that we did not
+#   try may give the tables with Eq. 2 as printed.
+# - *Constant* was fitted to all twelve instances, in a wider search than the survey that we report,
+#   and our p-values make no allowance for that. The explanation starts from it.
+# - The explanation is for an $r$ that is symmetric about zero. It does not cover the readings in
+#   which a one-sided $r$ puts centre ahead under parity.
+# - The instances are few and related, and all are of one problem. Our intervals cover the luck of
+#   the runs, not the choice of instances.
+# - We compare searches at an equal number of evaluations, not at an equal time.
+#
+# ## Computing environment
+
+# %% tags=["closing"] jupyter={"source_hidden": true}
+say(
+    f"Every run has a seed of its own, derived from the study's seed, {settings.seed}, and repeats "
+    f"exactly. We used {listing(map(' '.join, store.versions().items()))}; SciPy supplies the "
+    "tests and HiGHS. The `bbbc` repository is developed on x86-64 Linux with Python 3.11, and "
+    "needs two cores for a few minutes. There, `make` reruns the notebooks and this account, "
+    "`make verify` repeats every stored run, and `make screen` repeats the survey of readings."
+)
+
+# %% [markdown] tags=["closing"]
+# # References
+#
+# We read Koç in full, and the abstracts of Erol and Eksin and of Mirjalili and Lewis. Beasley is
+# cited through Koç. Of EVOVAQ we read the one source file. For the statistical tests we opened
+# descriptions that cite them, chiefly the manuals of SciPy and of R packages, and not the
+# originals.
+#
+# - J. E. Beasley (1990). OR-Library: distributing test problems by electronic mail. *Journal of the
+#   Operational Research Society* 41, 1069–1072.
+# - O. K. Erol and I. Eksin (2006). A new optimization method: Big Bang-Big Crunch. *Advances in
+#   Engineering Software* 37, 106–111.
+# - EVOVAQ. File `evovaq/BigBangBigCrunch.py` of the GitHub repository `Quasar-UniNA/EVOVAQ`, at
+#   commit 5a5d4d7.
+# - M. A. Fligner and T. J. Killeen (1976). Distribution-free two-sample tests for scale. *Journal
+#   of the American Statistical Association* 71, 210–213.
+# - S. Holm (1979). A simple sequentially rejective multiple test procedure. *Scandinavian Journal
+#   of Statistics* 6, 65–70.
+# - İ. Koç (2016). Big Bang-Big Crunch optimization algorithm for solving the uncapacitated facility
+#   location problem. *International Journal of Intelligent Systems and Applications in
+#   Engineering*.
+# - H. B. Mann and D. R. Whitney (1947). On a test of whether one of two random variables is
+#   stochastically larger than the other. *Annals of Mathematical Statistics* 18, 50–60.
+# - S. Mirjalili and A. Lewis (2013). S-shaped versus V-shaped transfer functions for binary
+#   particle swarm optimization. *Swarm and Evolutionary Computation* 9, 1–14.
+# - B. L. Welch (1947). The generalization of "Student's" problem when several different population
+#   variances are involved. *Biometrika* 34, 28–35.
 
 # %%
 article.save()

@@ -14,6 +14,9 @@
 # Every later result is a distance from an optimum, so we do not take the optima on trust. **Are our
 # instances the paper's, and are its optima right?** Under the paper's protocol, yes: all twelve
 # have the sizes and the optima that it prints.
+#
+# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
+# unpacked supplement that it came from.
 
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
@@ -53,7 +56,7 @@ if settings.comparable:
     table["published optimum"] = printed.optimum
 article.table("table_1", table, "The test suite, with optima proved by HiGHS.", {"optimum": ".3f"})
 
-# %%
+# %% jupyter={"source_hidden": true}
 difference = (table - printed)[["facilities", "customers", "optimum"]].abs().round(6)
 article.finding(
     (difference <= 0.005).all(axis=None),

@@ -12,8 +12,11 @@
 # # The experiment: one of Tables 2–7
 #
 # **Do we get the paper's numbers?** Under its protocol, nearly, but only with the *constant*
-# reading, which was fitted to them and departs from Eq. 2. This notebook makes one of the six
+# reading, which was fitted to them and ignores $l$. This notebook makes one of the six
 # tables; `03_readings` weighs them all together.
+#
+# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
+# unpacked supplement that it came from.
 
 # %% tags=["parameters"]
 crunch: str = "centre"  # centre (or center), or best
@@ -44,10 +47,9 @@ say(f"This copy of the notebook makes `{name}`: **{title}**.")
 #
 # The paper's six result tables are one experiment under six settings: Tables 2–4 crunch to the
 # centre of mass with $l$ = 1, 2 and 3, and Tables 5–7 to the best individual. Each gives the mean,
-# the standard deviation, the best and the worst of the final costs. We run each setting under
-# *constant* and under a second reading, which the caption names. Readings share their seeds, so
-# where two agree in every choice that matters, as *constant* and *reconstructed* do in Table 3,
-# they make the same runs.
+# the standard deviation, the best and the worst of the final costs. Here each published number
+# stands beside ours. Readings share their seeds, so where two agree in every choice that matters,
+# as *constant* and *reconstructed* do in Table 3, they make the same runs.
 
 # %%
 grid = dict(crunch=rule, l=scale, checkpoints=convergence.checkpoints(settings))
@@ -59,7 +61,7 @@ constant = settings.sweep(**grid, reading="constant")
 
 # %% tags=["appendix"]
 table, formats = tables.side_by_side(results, constant)
-caption = f"{title}: costs, rounded, under constant and {settings.reading}."
+caption = f"{title}: costs, rounded. Ours are under constant and {settings.reading}."
 article.table(f"{name}_side_by_side", table, caption, formats)
 
 # %% [markdown] tags=["aside"]
@@ -78,7 +80,7 @@ article.figure(name, figure, caption)
 # Welch's $t$ is the distance from a published mean to ours, in standard errors. Its root mean
 # square over a table, *RMS t*, is near 1 when only chance separates the two.
 
-# %% tags=["aside"]
+# %% tags=["aside"] jupyter={"source_hidden": true}
 if "published" in cells.index and settings.same_budget:
     fit, other = (
         stats.agreement(stats.welch(cells.loc[source], cells.loc["published"]))

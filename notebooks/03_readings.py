@@ -13,8 +13,11 @@
 
 # %% [markdown] tags=["aside"]
 # Many algorithms fit the paper's description. **Which of them give its tables?** Under the paper's
-# protocol, none that we tried with Eq. 2 as printed. The *constant* reading, which takes a far
-# larger step and ignores $l$, comes close, though a small misfit remains for the centre of mass.
+# protocol, only ones that ignore $l$, among those that we tried: the tables show no effect of it.
+# The *constant* reading comes close, though a small misfit remains for the centre of mass.
+#
+# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
+# unpacked supplement that it came from.
 
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
@@ -42,13 +45,14 @@ like_the_paper = settings.comparable and settings.same_budget
 TABLES = dict(crunch=["centre", "best"], l=[1, 2, 3])
 
 # %% [markdown]
-# ## Three readings against the tables
+# ## What became of $l$?
 #
-# A *cell* is one instance under one rule and one $l$. The paper's Tables 2–7 have 72, and [we
-# regenerate each table](02_experiment.ipynb). Here we judge them together. Welch's (1947) $t$ is
-# the distance from a published mean to ours, in standard errors, and its root mean square over the
-# cells, *RMS t*, is near 1 when only chance separates the two. The next table gives that score for
-# each reading, and the next figure shows the cells behind it.
+# The paper's Tables 2–7 have 72 *cells*, each of one instance under one rule and one $l$. We
+# [regenerate them](02_experiment.ipynb) under each reading, and begin with the plainest thing that
+# they show. The paper concludes that $l$ makes no difference. That is surprising, because in Eq. 2
+# a run with $l$ = 3 spends three times as many bangs at each radius, whatever the scale of $r$. The
+# next figure shows what $l$ does. To test it, we use an analysis of variance on each instance, and
+# combine the instances by Fisher's method.
 
 # %%
 ours = {
@@ -66,6 +70,36 @@ if not settings.comparable:
     say("> The paper lacks these instances. *Constant*, on other seeds, stands in for its tables.")
 cells = published.beside(stand_in | ours)
 theirs = cells.loc[source]
+
+# %%
+means = stats.average(cells, ["source", "crunch", "l"])
+figure = plots.curves(means, "l", "crunch", "source", 1.7, xlabel="$l$", xticks=[1, 2, 3])
+caption = (
+    f"Mean gap against l, with 95% intervals. Each of our cells has {settings.runs} runs of "
+    f"{settings.max_evaluations:,} evaluations."
+)
+article.figure("gap_by_l", figure, caption)
+
+# %% jupyter={"source_hidden": true}
+p = stats.effect_of_l(theirs)
+p_ours = max(stats.effect_of_l(cells.loc[name]).max() for name in ("literal", "reconstructed"))
+spread = means["mean"][source].groupby("crunch").agg(np.ptp)
+l_is_missing = like_the_paper and p.min() >= stats.ALPHA > p_ours
+article.finding(
+    l_is_missing,
+    "the published tables show no effect of $l$, though Eq. 2 gives it one",
+    f"A rule's three published mean gaps lie within {spread.max():.2f} points of each other, with "
+    f"p = {p.centre:.2f} for centre and {p.best:.2f} for best. The same test finds an effect on "
+    "both rules under *literal*, with its small step, and under *reconstructed*, with its large "
+    "one. *Constant* is flat by construction, so it is no evidence that $l$ is unimportant.",
+)
+
+# %% [markdown]
+# ## Which reading comes closest?
+#
+# Welch's (1947) $t$ is the distance from a published mean to ours, in standard errors. Its root
+# mean square over the cells, *RMS t*, is near 1 when only chance separates the two. The next table
+# gives that score for each reading, and the next figure shows the cells behind it.
 
 # %%
 fits = pd.DataFrame(
@@ -96,148 +130,117 @@ plots.legend(figure)
 caption = "A point for each cell. A reading that agrees lies along the diagonal."
 article.figure("agreement", figure, f"{caption} Axes are logarithmic above 0.1%.")
 
-# %%
+# %% jupyter={"source_hidden": true}
 score, limit = fits["RMS t"], fits["chance to"]
 article.finding(
     like_the_paper and score.literal > 2 * limit.literal,
     "the literal reading is far from the published tables",
-    f"It scores {score.literal:.2f}, where chance stays under {limit.literal:.2f}.",
+    f"It scores {score.literal:.2f}, where chance stays under {limit.literal:.2f}. That alone is "
+    "no fault of the paper, which never says that $r$ is of unit scale.",
 )
-
-# %%
-others = pd.Series(record["constant"]["against published"])  # stored by `make screen`
+deviations = fits["deviations that agree"]
 article.finding(
-    not warning and others.median() <= limit.constant and score.idxmin() == "constant",
+    like_the_paper
+    and score.literal > score.reconstructed > limit.reconstructed
+    and deviations.reconstructed > 0.85 * deviations.constant,
+    "the reconstructed reading is nearer, but still misses the published means",
+    "Its standard deviations are about as close as those of *constant*. They played no part in "
+    "the fitting, so they support both readings, and cannot choose between them.",
+)
+others = pd.Series(record["constant"]["against published"])  # stored by `make screen`
+close = not warning and others.median() <= limit.constant and score.idxmin() == "constant"
+article.finding(
+    close,
     "the constant reading comes close",
-    f"Its median score over {len(others)} further seeds is {others.median():.2f}, which is within "
-    f"chance, though they range from {others.min():.2f} to {others.max():.2f}. "
+    f"We repeated the whole study with {len(others)} other seeds. Its scores range from "
+    f"{others.min():.2f} to {others.max():.2f}, and their median, {others.median():.2f}, is within "
+    "chance. "
     + ("The seed shown here is luckier than all of them. " if score.constant < others.min() else "")
     + "Since it was fitted, this shows that it can give the tables, not that it is the author's "
     "program.",
 )
-
-# %%
-deviations = fits["deviations that agree"]
-article.finding(
-    like_the_paper
-    and score.reconstructed > limit.reconstructed
-    and deviations.reconstructed > 0.85 * deviations.constant,
-    "the reconstructed reading misses the published means",
-    "Its standard deviations are about as close as those of *constant*. They played no part in "
-    "the fitting, so they support both readings, and cannot choose between them.",
-)
-
-# %% [markdown]
-# One cell of 30 runs can hide a sizeable error. A sharper test pools the three tables of a rule,
-# as if $l$ did not matter, and leaves one mean for each instance.
-
-# %%
-pooled = stats.welch(stats.pooled(cells.loc["constant"]), stats.pooled(theirs))
-here, sharper = stats.agreement(pooled.loc["centre"]), record["constant"]["pooled"]
-centre, best = sharper["centre"], sharper["best"]
+centre, best = (record["constant"]["pooled"][rule] for rule in ("centre", "best"))
 article.finding(
     not warning and centre["RMS t"] > centre["chance to"] and best["RMS t"] <= best["chance to"],
     "a small misfit remains for the centre of mass",
-    f"It takes many runs to be sure of it. Over {len(others)} further seeds, centre scores "
-    f"{centre['RMS t']:.2f}, where chance reaches {centre['chance to']:.2f}, while best still fits "
-    f"with {best['RMS t']:.2f}. Our one set of tables, with its own noise, gives centre "
-    f"{here['RMS t']:.2f}.",
+    "Thirty runs can hide it. So we merged each rule's three published tables into one mean per "
+    f"instance, and held that against all our runs from the {len(others)} seeds. Best still fits, "
+    f"with an RMS t of {best['RMS t']:.2f}. Centre scores {centre['RMS t']:.2f}, where chance "
+    f"reaches {centre['chance to']:.2f}.",
 )
 
 # %% [markdown]
-# ## What do the tables pin down?
+# ## Would other readings do as well?
 #
-# Would other readings do as well? A stored *screen* runs a grid of them on the paper's instances
-# and budget, with 15 runs a cell and seeds of its own. It varies every choice of our readings,
-# tries the truncating and rounding decoders that the paper's example suggests, and gives $l$ other
-# meanings. For the next figure we force one choice at a time, pick the closest reading that has it
-# on two instances of each size, and score that reading on the other two. *Constant* was found
-# first, on all twelve, and the grid was drawn around it. So the screen says how its rivals fare,
-# and is no independent confirmation.
+# To find out, we made a *survey* of many more, with 15 runs a cell. They differ in the box, the
+# step, $r$, clipping, replacement, the record, the rounding in the decoder and the meaning of $l$.
+# We then ask, of one feature at a time, how close a reading with that feature can come. The closest
+# of many is flattered by luck, so we pick it on six instances, two of each size, and score it on
+# the other six. The next figure has those scores. The survey was drawn around *constant*, so it
+# says how that reading's rivals fare, and does not confirm it independently.
 
 # %%
-FORCED = {
-    "nothing": "bound > 0",
+FEATURES = {
+    "anything goes": "bound > 0",
     "$r$ is normal": "noise == 'normal'",
     "best keeps no record": "not record",
     "new points always replace old": "not greedy",
     "$l$ scales the step": "l_role == 'step'",
     "$l$ scales the box, or caps the radius": "l_role in ['box', 'both', 'limit']",
-    "no clipping": "not `clip`",
+    "nothing is clipped": "not `clip`",
     "the decoder rounds or truncates": "decoder != 'floor'",
-    "Eq. 2 as printed": "l_role == 'step' and step == 2",  # the screen lists steps at l = 2
+    "Eq. 2 has a step of 1": "l_role == 'step' and step == 2",  # the survey lists steps at l = 2
     "$r$ is uniform on [0, 1]": "noise == 'positive'",
 }
-picked = {words: grid.query(test).choosing.idxmin() for words, test in FORCED.items()}
+picked = {words: grid.query(test).choosing.idxmin() for words, test in FEATURES.items()}
 scores = grid.scoring[picked.values()].set_axis(list(picked)).sort_values(ascending=False)
 
 # %% jupyter={"source_hidden": true}
-figure, ax = plots.panels(height=2.1, width=5)
+figure, ax = plots.panels(height=1.9, width=5)
 ax.barh([f"{words}: {score:.2f}" for words, score in scores.items()], scores, color="0.7")
 ax.axvline(grid["scoring limit"].median(), color="k", ls=":", label="the limit of chance")
-ax.set(xlabel="RMS t against the published means", ylabel="what is forced")
+ax.set(xlabel="RMS t against the published means", ylabel="the closest reading in which")
 ax.legend()
 caption = (
-    f"How well the tables can still be met, among {len(grid)} screened readings. A score is from "
-    "instances that played no part in the pick, so by luck a forced choice can beat a free one."
+    "How near the tables a reading can come if it must have a given feature. It is picked on six "
+    "instances and scored on the other six, so by luck one with a feature can beat the free pick."
 )
 article.figure("screen_choices", figure, caption, of_these_runs=False)
 if warning:
     say(warning)
 
-# %%
-printed = grid.query(FORCED["Eq. 2 as printed"])
+# %% jupyter={"source_hidden": true}
+fitting = grid.query("choosing <= `choosing limit` and scoring <= `scoring limit`")
+rival = fitting.iloc[-1]
+acting = grid.query("l_role != 'none'")
+flat = acting[["centre p of l", "best p of l"]].min(axis=1) >= stats.ALPHA
+article.finding(
+    len(fitting) == 2 and fitting.index[0] == "constant" and set(fitting.l_role) == {"none"},
+    f"two of the {len(grid)} readings fit, and both ignore $l$",
+    f"Each is within chance on both sets of six instances. One is *constant*; the other has a box "
+    f"of ±{rival.bound:g}, a {rival.noise} $r$ and a step of {rival.step:g}. Of the {len(acting)} "
+    f"readings that let $l$ act, {(~flat).sum()} show its effect.",
+)
+printed = grid.query(FEATURES["Eq. 2 has a step of 1"])
 closest = printed[["choosing", "scoring"]].min(axis=None)
 article.finding(
     closest > 2 * grid["scoring limit"].max() and printed.bound.nunique() == 1,
-    "no screened reading with Eq. 2 as printed comes near the tables",
+    "no reading in the survey comes near the tables with Eq. 2 and an $r$ of unit scale",
     f"The closest of {len(printed)} scores {closest:.2f}. All of them have a box of "
-    f"±{printed.bound.max():g}, however; we come back to narrower ones when we compare the rules.",
-)
-
-# %%
-fitting = grid.query("choosing <= `choosing limit` and scoring <= `scoring limit`")
-rival = fitting.iloc[-1]
-article.finding(
-    len(fitting) == 2 and fitting.index[0] == "constant" and set(fitting.l_role) == {"none"},
-    "the fit is not unique",
-    f"One other reading is within chance on both halves, and fits as well as *constant*: it has a "
-    f"box of ±{rival.bound:g}, a {rival.noise} $r$ and a step of {rival.step:g}. Both ignore $l$.",
+    f"±{printed.bound.max():g}, however; we come to a narrow one later.",
 )
 
 # %% [markdown]
 # Clipping looks like housekeeping, but the decoder makes it matter. A coordinate that leaves the
-# box lands exactly on its edge, and an even edge closes the facility. So the first, wide bangs
-# propose sets with few facilities open.
-#
-# ## What became of l?
-#
-# The paper concludes that $l$ makes no difference. That is surprising, because in Eq. 2 a run with
-# $l$ = 3 spends three times as many bangs at each radius. The next figure shows what $l$ does. To
-# test it, we use an analysis of variance on each instance, combined by Fisher's method.
+# box lands exactly on its boundary, and an even boundary closes the facility. So the first, wide
+# bangs propose sets with few facilities open.
 
-# %%
-means = stats.average(cells.loc[[source, "constant", "literal"]], ["source", "crunch", "l"])
-figure = plots.curves(means, "l", "crunch", "source", 1.8, xlabel="$l$", xticks=[1, 2, 3])
-article.figure("gap_by_l", figure, "Mean gap against l, over all instances, with 95% intervals.")
-
-# %%
-p = stats.effect_of_l(theirs)
-spread = means["mean"][source].groupby("crunch").agg(np.ptp)
-acting = grid.query("l_role != 'none'")
-flat = acting[["centre p of l", "best p of l"]].min(axis=1) >= stats.ALPHA
+# %% tags=["abstract"] jupyter={"source_hidden": true}
 article.finding(
-    not warning
-    and p.min() >= stats.ALPHA > stats.effect_of_l(cells.loc["literal"]).max()
-    and flat.mean() < 0.1
-    and not acting.index.isin(fitting.index).any(),
-    "the published tables show no effect of $l$, though Eq. 2 gives it one",
-    f"Their p-values are {p.centre:.2f} for centre and {p.best:.2f} for best, and no two of a "
-    f"rule's mean gaps differ by more than {spread.max():.2f} points. We detect an effect "
-    f"under the literal reading, and under all but {flat.sum()} of the {len(acting)} screened "
-    "readings that let $l$ act; those few do not fit the tables. The tables look like three "
-    "repeats of one setting, but only the original program could say why. *Constant* is flat by "
-    "construction, so its fit is no evidence that $l$ is unimportant.",
+    l_is_missing and close,
+    "the published numbers need a fitted version",
+    "They show no effect of a parameter that should scale the scatter. We come close by ignoring "
+    "it and scattering widely.",
 )
 
 # %%

@@ -15,6 +15,9 @@
 # **Is it better than guessing, and can the same budget be spent better?** Under the paper's
 # protocol, best beats guessing except on the smallest instances, and centre loses to it more often
 # than it wins. A plain local descent leaves all three far behind.
+#
+# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
+# unpacked supplement that it came from.
 
 # %% tags=["parameters"]
 large: str = "capa,capb,capc"  # larger OR-Library instances to add; empty for none
@@ -107,7 +110,7 @@ counts = counts.reindex(columns=["better", "level", "worse"]).fillna(0).astype(i
 caption = "Cells in which BB-BC is significantly better or worse than random search."
 article.table("against_random", counts, caption)
 
-# %%
+# %% jupyter={"source_hidden": true}
 lead = cells.index[0][0]  # the published cells, if there are any
 best, centre = cells.loc[lead].loc["best"], counts.loc[lead, "centre"]
 article.finding(
@@ -123,7 +126,7 @@ article.finding(
 )
 
 
-# %%
+# %% jupyter={"source_hidden": true}
 def share_repeated(row: pd.Series) -> float:
     """Of the sets that a run evaluates, the share that it has priced before."""
     sets = np.packbits(candidates(problems[row.instance], row), axis=1)
@@ -135,11 +138,11 @@ article.finding(
     repeated.median() > 0.5,
     "a typical run spends most of its budget on sets that it has priced before",
     f"In a sample of {len(repeated)} runs under *constant*, the median share is "
-    f"{repeated.median():.0%}. Once the radius is much narrower than a stripe, a bang can change "
-    "only the few bits whose coordinates lie near an edge.",
+    f"{repeated.median():.0%}. Once the radius is small, a bang can change only the few bits with "
+    "narrow margins.",
 )
 
-# %%
+# %% jupyter={"source_hidden": true}
 article.finding(
     (restarts.gap == 0).all(),
     "a plain local descent reaches the optimum in every run",
@@ -148,7 +151,7 @@ article.finding(
     "evaluations.",
 )
 
-# %% tags=["aside"]
+# %% tags=["aside"] jupyter={"source_hidden": true}
 needed = descents.groupby("method").found_at.median()
 article.finding(
     (descents.gap == 0).all() and needed.cyclic > 0.9 * needed.restarts,
@@ -156,7 +159,7 @@ article.finding(
     f"Cyclic also reaches every optimum, after a median of {needed.cyclic:,.0f} evaluations.",
 )
 
-# %% tags=["conclusions"]
+# %% tags=["conclusions"] jupyter={"source_hidden": true}
 hits = (ours["constant"].gap == 0).groupby(ours["constant"].crunch).mean()
 article.finding(
     (restarts.gap == 0).mean() > 0.9 and hits.max() < 0.5,
@@ -177,4 +180,4 @@ article.table("baselines", gaps, f"Mean gap in %. Centre and best: {settings.rea
 article.save()
 
 # %% [markdown] tags=["aside"]
-# Next: [centre against best, and the conclusions](05_comparison.ipynb).
+# Next: [centre against best](05_comparison.ipynb).

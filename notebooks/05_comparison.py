@@ -12,11 +12,12 @@
 # # Centre of mass against best individual
 
 # %% [markdown] tags=["aside"]
-# **Which is the better point to crunch to, and why?** Under the paper's protocol, the best
-# individual, just as the paper says. But that ranking belongs to its encoding. The centre of mass
-# is all but a plain average, and when odd means open, an average says nothing about the points
-# behind it. Open a facility when its coordinate is positive instead, let cheaper individuals
-# survive, and the centre of mass wins.
+# **Which is the better point to crunch to?** Under the paper's protocol, the best individual, just
+# as the paper says. It ends nearer the optimum on every instance, and varies less on most. This
+# notebook repeats the paper's Section 5.1 from the stored runs, and needs no instance files.
+#
+# It does need `bbbc`, which is not on PyPI: run `pip install .` in the repository or the unpacked
+# supplement that this notebook came from.
 
 # %% tags=["parameters"]
 out: str = ""  # the folder that holds data/runs/, and takes the results; empty for the checkout
@@ -25,573 +26,237 @@ large: str = "capa,capb,capc"  # larger OR-Library instances to try; empty for n
 
 # %%
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-import bbbc
 from bbbc import generated, library
-from bbbc.methods import plain
-from bbbc.methods.options import Options
 from bbbc.study import plots, published, screen, stats, store
 from bbbc.study.article import Article, listing, say
-from bbbc.study.settings import Settings, split_names
+from bbbc.study.experiments import Experiments
+from bbbc.study.settings import split_names
 
 folder = store.locate(out, study)
 asked, settings = store.read_tables(folder)
 added = () if settings.generated else split_names(large)
-article = Article(settings, out, standard=added == library.LARGE_NAMES, variables=globals())
+article = Article(settings, out, added == library.LARGE_NAMES, globals())
+experiments = Experiments(article, folder)
 
 # %% [markdown] tags=["aside"]
-# Two tools serve the whole notebook. `experiment` gives the runs of some readings, from the stored
-# file if it holds just those, and otherwise afresh. `duel` sets the two rules against each other.
-
-
-# %%
-def experiment(
-    name: str,
-    readings: dict,
-    on: Settings = settings,
-    rules: tuple = ("centre", "best"),
-    ls: tuple = (1,),
-) -> pd.DataFrame:
-    """The runs of each reading, with its key as their `source`."""
-    stored = store.recall(folder, name, on, list(readings.values()), rules, ls)
-    article.files |= stored.files(name)
-    keys = {str(bbbc.Reading.parse(reading)): key for key, reading in readings.items()}
-    return stored.gaps().assign(source=stored.runs.reading.map(keys))
-
-
-def cells_of(runs: pd.DataFrame) -> pd.DataFrame:
-    return stats.summarise(runs, ["source", *stats.CELL], "gap")
-
-
-def duel(cells: pd.DataFrame) -> pd.DataFrame:
-    """For each source: each rule's mean gap, the pairs that it leads, and the clear winner."""
-    gaps = stats.average(cells, ["source", "crunch"])
-    table = pd.DataFrame(index=cells.index.unique("source"))
-    for rule, rival in [("centre", "best"), ("best", "centre")]:
-        table[[f"{rule} gap", f"{rule} ±"]] = gaps.xs(rule, level="crunch")
-        leads = cells["mean"][:, rule] < cells["mean"][:, rival]
-        table[f"{rule} leads"] = leads.groupby("source").sum()
-    lead = table["centre gap"] - table["best gap"]
-    clear = lead.abs() > np.hypot(table["centre ±"], table["best ±"])
-    table["winner"] = np.where(clear, np.where(lead > 0, "best", "centre"), "neither")
-    return table
-
-
-# %% [markdown] tags=["introduction"]
-# The next figure gives both halves of the result: the ranking, and its reversal.
+# We compare the rules under the *constant* reading, which was fitted to the published tables, under
+# the *literal* one, which was not, and under the one that the tables were asked for.
+# [The method](00_method.ipynb) defines them. The plots show the first and the last.
 
 # %%
 ours = {
     name: store.under(folder, replace(settings, reading=name))
     for name in ("constant", "literal", settings.reading)
 }
-cells = published.beside(ours)
-sign = experiment("sign", {"sign, greedy": "constant decoder=sign"})
-
-# %% tags=["introduction"]
-ROWS = {
-    "published": "published",
-    "constant": "ours, fitted\nto the tables",
-    "literal": "ours, not fitted",
-    "sign, greedy": "ours, fitted, with only\nthe decoder changed",
-}
-both = pd.concat([cells, cells_of(sign)])
-winner = duel(both).winner
-means = stats.average(both, ["source", "crunch"]).reset_index()
-means["row"] = means.source.map(ROWS)
-means["decoder"] = np.where(
-    means.source == "sign, greedy",
-    f"Open if positive: {winner['sign, greedy']} wins",
-    f"Open if odd, as in the paper: {winner['constant']} wins",
-)
-figure = plots.bars(means.dropna(), "row", "crunch", by="decoder", height=2.1, sharex=True)
-caption = (
-    "How far above the optimum each rule ends, with 95% intervals; shorter is better. Our fitted "
-    "version was tuned to the published tables, and the titles name its winner. The other follows "
-    "the printed equations."
-)
-article.figure("centre_or_best", figure, caption)
+plotted = list(dict.fromkeys(["constant", settings.reading]))
+facts = asked.groupby("instance")[["facilities", "optimum"]].first()
+facts["group"] = facts.facilities.map("{} facilities".format)
+cells = published.beside(ours).join(facts)
+shown = cells.query("source == 'published' or source in @plotted")
 
 # %% [markdown]
-# ## Does the ranking replicate?
+# ## Quality
 #
-# A *pair* is the two rules on one instance at one $l$. The next table counts the pairs in which
-# each rule leads. A lead is significant if Welch's test says so at 5%, after Holm's (1979)
-# correction for the number of pairs.
+# The paper judges a rule's quality by its mean cost. The next figure sets the two rules side by
+# side on each instance.
 
 # %%
-ranking = duel(cells)
+means = stats.average(shown, ["source", "crunch", "instance"]).join(facts)
+caption = "Mean gap over the three values of l, with 95% intervals. Each size has its own scale."
+article.figure("quality", plots.dots(means, by="group", height=2.1), caption)
+
+# %% [markdown]
+# A *pair* is the two rules on one instance at one $l$. The next table counts the pairs in which
+# each rule has the lower mean. Such a lead is significant if Welch's test says so at 5%, after
+# Holm's (1979) correction for the number of pairs.
+
+# %%
+ranking = stats.duel(cells)
 for source in ranking.index:
     test = stats.welch(cells.loc[source].loc["best"], cells.loc[source].loc["centre"])
     ranking.loc[source, "significant for best"] = len(test.query("t < 0 and holm < @stats.ALPHA"))
 caption = (
-    f"Mean gaps in %, with 95% margins, and leads in {len(test)} pairs. The winner is the rule "
-    "whose mean gap is the lower by more than the margin of the difference."
+    f"Mean gaps in %, with 95% intervals, and leads in {len(test)} pairs. A rule is the winner if "
+    "its mean gap is the lower by more than chance explains."
 )
 article.table("ranking", ranking, caption, {"significant for best": ".0f"})
 
-# %%
+# %% jupyter={"source_hidden": true}
 rows = ranking.reindex(["published", "constant", "literal"])  # empty where the paper has nothing
 paper, constant, literal = rows.loc["published"], rows.loc["constant"], rows.loc["literal"]
 article.finding(
     paper["best leads"] == constant["best leads"] == literal["best leads"] == len(test),
     "best leads in every pair, in the paper and in our runs",
-    f"In the paper's own numbers, which it does not test, {paper['significant for best']:.0f} of "
-    f"the {len(test)} leads are significant. The ranking holds under the reading that fits those "
-    "numbers, and also under the literal one, which does not.",
+    "That holds under the reading that fits the published tables, and also under the literal one, "
+    f"which does not. In the paper's own numbers, {paper['significant for best']:.0f} of the "
+    f"{len(test)} leads are significant.",
 )
-
-# %% tags=["aside"]
-article.finding(
-    ranking.winner[settings.reading] == "best",
-    f"best also wins under the reading that you asked for, `{settings.reading}`",
-    "The last sections of this notebook take it pair by pair.",
-)
-
-# %%
-grid, record, _ = screen.read(settings)
-narrowest = grid.bound.mask(grid.l_role.isin(["box", "both"]), grid.bound / 2).min()  # at l = 1
+grid = screen.read(settings)[0]
 exceptions = grid.query("`best ahead` <= 18")
+narrowest = grid.bound.mask(grid.l_role.isin(["box", "both"]), grid.bound / 2).min()  # at l = 1
 article.finding(
     len(exceptions) < len(grid) / 10 and set(exceptions.noise) == {"positive"},
-    "best leads under most screened readings, but the screen is narrow",
-    f"It leads under {len(grid) - len(exceptions)} of {len(grid)}. All of them decode by parity, "
-    f"in a box of ±{narrowest:g} or wider, so the count says nothing of other encodings. The "
-    f"{len(exceptions)} exceptions draw $r$ from 0 to 1, so that a bang moves points only upwards. "
-    f"They miss the tables by far, with an RMS t of {exceptions.scoring.min():.1f} or more, and "
-    "from here on we keep $r$ symmetric about zero.",
+    "best also leads under most of the readings in our survey",
+    f"It does so under {len(grid) - len(exceptions)} of {len(grid)}, though all of them decode by "
+    f"parity, in a box of ±{narrowest:g} or wider. The {len(exceptions)} exceptions draw $r$ from "
+    "0 to 1, so that a bang moves points only upwards, and they miss the tables by far.",
 )
 
-# %% [markdown]
-# ## What does the centre of mass know?
-#
-# The centre of mass could learn from its population in two ways: cheap individuals could weigh
-# more, or the average could keep what the individuals have in common. To see whether it does, we
-# open up centre's first runs on each instance under *constant*, and look at the population just
-# before a bang. For contrast we repeat them with the *sign* decoder, which is not the paper's: it
-# opens a facility when its coordinate is positive.
-
-# %%
-DECODERS = {"parity": "floor", "sign": "sign"}  # as `bbbc.Reading` calls them
-
-
-def look_at(x: np.ndarray, decoder: str, price: plain.Price) -> dict:
-    """How the centre of mass of the population `x` relates to its individuals."""
-    bits = plain.decode(x, decoder)
-    costs = price(bits)
-    centre = plain.centre_of_mass(x, costs)
-    centre_bits = plain.decode(centre, decoder)
-    favourite = bits.sum(axis=0).argmax()  # the facility that the most individuals open
-    return {
-        "effective": (1 / costs).sum() ** 2 / (1 / costs**2).sum(),
-        "agrees": 100 * np.mean(centre_bits == (bits.mean(axis=0) > 0.5)),
-        "cheaper": 100 * np.mean(costs < price(centre_bits[None])),
-        "centre": centre[favourite],
-        "individuals": " ".join(map("{:.3f}".format, x[:, favourite])),
-    }
-
-
-def open_up() -> pd.DataFrame:
-    rows = []
-    for run in ours["constant"].query("crunch == 'centre' and l == 1 and run < 3").itertuples():
-        instance = bbbc.load(run.instance)
-        price = partial(plain.price_sets, instance)
-        for name, decoder in DECODERS.items():
-            reading, budget = f"constant decoder={decoder}", 201 * run.population
-            options = Options.checked("centre", 1, reading, run.population, budget, seed=run.seed)
-            populations = []
-            plain.search(price, instance.shape[0], options, populations)
-            for bang in (1, 2, 5, 10, 20, 50, 100, 200):
-                key = dict(instance=run.instance, run=run.run, decoder=name, bang=bang)
-                rows.append(key | look_at(populations[bang - 1], decoder, price))
-    return pd.DataFrame(rows).round(3)
-
-
-seen = store.measured(folder, "data/populations.csv", settings, open_up)
-article.files["data/populations.csv"] = seen.to_csv(index=False, lineterminator="\n")
-
-# %%
-effective = seen.query("decoder == 'parity'").effective
+# %% tags=["aside"] jupyter={"source_hidden": true}
 article.finding(
-    effective.min() > 0.9 * settings.population,
-    "the weights of Eq. 1 are all but equal",
-    "Costs within a population differ too little for $1/F$ to tell them apart. The effective "
-    "number of individuals, $(\\sum w)^2 / \\sum w^2$ for weights $w$, averages "
-    f"{effective.mean():.1f} out of {settings.population}. So the centre of mass is a plain "
-    "average, and can learn only through replacement, as cheaper points push out dearer ones.",
+    ranking.winner[settings.reading] == "best",
+    f"best also wins under `{settings.reading}`, the reading that was asked for",
 )
 
 # %% [markdown]
-# But what is an average worth under Eq. 4? The coordinates 1.5 and 3.5 both open a facility, and
-# their mean, 2.5, closes it. The next figure shows real populations on those stripes. In each row,
-# see where most of the dots lie, and then where their centre has landed.
+# ## Robustness
+#
+# The paper calls a rule robust if its runs have a small standard deviation, and finds best the more
+# robust on every instance. A rule with smaller gaps has less room to vary, so this is partly its
+# quality over again.
+
+# %% [markdown] tags=["aside"]
+# The next figure shows those deviations.
+
+# %% tags=["aside"]
+spreads = shown.groupby(["source", "crunch", "instance"], sort=False).agg(mean=("std", "mean"))
+figure = plots.dots(spreads.join(facts), "group", 2.1, "standard deviation, % of the optimum")
+caption = "Standard deviation, averaged over the three values of l. Each size has its own scale."
+article.figure("spread", figure, caption)
 
 # %% jupyter={"source_hidden": true}
-shown = seen.query("bang == 20 and run == 0")
-figure, parts = plots.facets(shown, "decoder", height=3.1, sharex=True, sharey=True)
-line = np.linspace(-10.5, 10.5, 2101)
+steadier = cells["std"][:, "best"] < cells["std"][:, "centre"]
+counts = steadier.groupby("source").sum().reindex(rows.index)
+unsteady = steadier[~steadier].reset_index().query("source == 'published'").instance.unique()
+article.finding(
+    counts[["published", "constant"]].between(len(test) / 2, len(test), "neither").all(),
+    "best varies less in most pairs, but not in all",
+    f"It has the smaller deviation in {counts.published:.0f} of the {len(test)} published pairs, "
+    f"and in {counts.constant:.0f} of ours under *constant*. The published exceptions are on "
+    f"{listing(unsteady)}.",
+)
+
+# %% [markdown] tags=["aside"]
+# A deviation hides the shape of a distribution. The paper prints no single runs, but the next
+# figure has all of ours.
+
+# %% tags=["aside"] jupyter={"source_hidden": true}
+runs = pd.concat(ours[name] for name in plotted).join(facts.group, "instance")
+panel = runs.group + ", " + runs.reading
+figure, parts = plots.facets(runs, panel.to_numpy(), 1.8 * len(plotted), rows=len(plotted))
 for ax, part in parts:
-    decoder = DECODERS[part.decoder.iloc[0]]
-    opens = plain.decode(line, decoder)
-    ax.fill_between(line, -1, len(part), opens, color="0.85", lw=0, label="the facility is open")
-    for row, individuals in enumerate(part.individuals):
-        x = np.array(individuals.split(), float)
-        ax.plot(x, row + np.linspace(-0.2, 0.2, len(x)), "k.", ms=1.8, label="individual")
-    for word, marker, wanted in [("opens", "o", True), ("closes", "X", False)]:
-        (rows,) = np.nonzero(plain.decode(part.centre, decoder) == wanted)
-        style = dict(color=plots.COLOURS["centre"], ms=6, mec="white", mew=0.4)
-        ax.plot(part.centre.iloc[rows], rows, marker, label=f"the centre {word} it", **style)
-    ax.set_yticks(range(len(part)), part.instance)
-    ax.set(
-        xlabel="coordinate",
-        xticks=range(-10, 11, 2),
-        xlim=(-10.5, 10.5),
-        ylim=(len(part) - 0.5, -0.5),
-    )
+    column, names = part.instance.factorize()
+    side = np.where(part.crunch == "best", 0.22, -0.22)
+    part = part.assign(x=column + side + 0.3 * (part.run / settings.runs - 0.5))
+    for rule, each in part.groupby("crunch", sort=False):
+        ax.plot(each.x, each.gap, **plots.points(rule), ms=1.3, mew=0)
+    ax.set_xticks(range(len(names)), names)
+figure.supylabel(plots.GAP)
+plots.legend(figure)
+caption = "A point for each of our runs, at all three values of l. Each panel has its own scale."
+article.figure("distribution", figure, caption)
+
+# %% tags=["aside"] jupyter={"source_hidden": true}
+hits = (ours["constant"].gap == 0).groupby([ours["constant"].crunch, ours["constant"].facilities])
+hits = hits.mean().unstack()
+article.finding(
+    (hits.iloc[:, 0] > 0.25).all() and (hits.iloc[:, -1] < 0.05).all(),
+    "both rules often reach the optimum on the smallest instances, and hardly ever on the largest",
+    f"Under *constant*, best does so in {hits.iloc[:, 0].best:.0%} of its runs on the smallest, "
+    f"and centre in {hits.iloc[:, 0].centre:.0%}.",
+)
+
+# %% [markdown]
+# ## Convergence
+#
+# The paper reports only where its runs end. The next figure shows how ours get there.
+
+# %%
+costs = {name: store.progress(folder, replace(settings, reading=name)) for name in plotted}
+costs = pd.concat(costs, names=["reading"]).join(facts).reset_index()
+gaps = costs.assign(**{q: stats.gap(costs[q], costs.optimum) for q in ("lower", "median", "upper")})
+gaps["panel"] = gaps.group + ", " + gaps.reading
+
+# %% jupyter={"source_hidden": true}
+figure, parts = plots.facets(gaps, "panel", 0.5 + 1.1 * len(plotted), len(plotted), sharex=True)
+for ax, part in parts:
+    for rule, each in part.groupby("crunch", sort=False):
+        curve = each.groupby("evaluations")[["lower", "median", "upper"]].mean()
+        ax.plot(curve["median"], **plots.line(rule))
+        ax.fill_between(curve.index, curve.lower, curve.upper, fc=plots.COLOURS[rule], alpha=0.25)
+    ax.set(xscale="log", xmargin=0, ylim=(0, None))
+    ax.xaxis.set_major_formatter("{x:,g}")
+figure.supxlabel("evaluations")
+figure.supylabel(plots.GAP)
 plots.legend(figure)
 caption = (
-    "One coordinate of a population, before bang 20 of the first run on each instance. It is the "
-    "coordinate of the facility that the most individuals open."
+    "The lowest gap so far. A line is the median run and a band spans the quartiles, each averaged "
+    "over the cells of that size. Each panel has its own scale."
 )
-article.figure("stripes", figure, caption)
+article.figure("convergence", figure, caption)
 
-# %%
-closed = {
-    name: ~plain.decode(part.centre, DECODERS[name])
-    for name, part in seen.query("bang == 20").groupby("decoder")
-}
+# %% jupyter={"source_hidden": true}
+last = ours["constant"].groupby("crunch").found_at.median()
 article.finding(
-    closed["parity"].mean() > 0.25 and not closed["sign"].any(),
-    "the centre often closes the very facility that its population most wants open",
-    f"Under parity it does so in {closed['parity'].sum()} of the {len(closed['parity'])} runs that "
-    "we opened up. Under sign it never does.",
+    last.max() < settings.max_evaluations / 5,
+    "both rules stop improving long before the budget is spent",
+    f"Under *constant*, the median run of best finds its answer at evaluation {last.best:,.0f} of "
+    f"{settings.max_evaluations:,}, and that of centre at {last.centre:,.0f}.",
 )
 
 # %% [markdown]
-# The next figure measures the same thing over all facilities and instances, as the runs go on.
-
-# %%
-MEASURES = {
-    "agrees": "Facilities on which the centre sides with the majority",
-    "cheaper": "Individuals that are cheaper than their centre",
-}
-measures = seen.melt(["decoder", "bang", "instance"], list(MEASURES), "measure")
-keys = ["measure", "decoder", "bang"]
-shares = stats.average(stats.summarise(measures, [*keys, "instance"], "value"), keys)
-figure = plots.curves(
-    shares.rename(MEASURES),
-    "bang",
-    "decoder",
-    "measure",
-    1.9,
-    xscale="log",
-    xlabel="bang",
-    ylabel="%",
-)
-article.figure("averaging", figure, "The centre of mass and its population, with 95% intervals.")
-
-# %%
-agrees, cheaper = shares["mean"]["agrees"], shares["mean"]["cheaper"]
-early = agrees.unstack().loc[:, :50].mean(axis=1)
-meaningless = 40 < early.parity < 60 < early.sign and cheaper["parity", 20] > 80
-article.finding(
-    meaningless,
-    "under parity, the average is no better than a coin toss",
-    "In our snapshots up to bang 50, the centre sides with its population's majority on "
-    f"{early.parity:.0f}% of the facilities, against {early.sign:.0f}% under sign. At bang 20, "
-    f"{cheaper['parity', 20]:.1f}% of the individuals are cheaper than their own centre. The "
-    "search has found good points, and bangs somewhere else. Best never averages, so it is spared.",
-)
-article.finding(
-    agrees["parity", 200] > early.parity + 10,
-    "the centre does recover, but late",
-    f"By bang 200 it sides with the majority on {agrees['parity', 200]:.0f}% of the facilities. "
-    "The radius is then a fifth of a stripe, so most bits can no longer move.",
-)
-
-# %% [markdown]
-# ## A test that could refute this
+# ## Does the ranking hold at 100 facilities?
 #
-# If that is the reason, two predictions follow. Under the sign decoder, the average of points that
-# all open a facility opens it too, and where they disagree it is a weighted vote. So centre should
-# do well. And if we then let new points always replace the old, centre should fail again, because
-# its weights select nothing. For the next table we change one thing at a time, and leave all else
-# as in *constant*. We had seen these effects in exploratory runs, so this is a check on the
-# explanation rather than a blind test.
+# The paper stops at 50 facilities. The OR-Library also has three instances with 100 facilities and
+# 1,000 customers, and we can generate others of the paper's sizes, from random points in a square.
+# The next table tries the ranking on instances of those kinds.
 
 # %%
-always = experiment(
-    "replacement",
-    {
-        "parity, always": "constant greedy=false",
-        "sign, always": "constant decoder=sign greedy=false",
-    },
-)
-parity = ours["constant"].query("l == 1").assign(source="parity, greedy")
-crossed = duel(cells_of(pd.concat([parity, always, sign]))).iloc[[0, 1, 3, 2]]
-caption = "Decoder crossed with replacement: mean gaps in %, 95% margins, and instances led."
-article.table("crossed", crossed.rename_axis("decoder, replacement"), caption)
-
-# %%
-centre, best = crossed["centre gap"], crossed["best gap"]
-reverses = crossed.winner.tolist() == ["best", "best", "centre", "best"]
-article.finding(
-    reverses and centre["sign, greedy"] < best["parity, greedy"] < best["sign, greedy"],
-    "both predictions about the decoder hold",
-    f"The sign decoder takes centre from {centre['parity, greedy']:.2f}% to "
-    f"{centre['sign, greedy']:.2f}%, and without greedy replacement it falls back to "
-    f"{centre['sign, always']:.2f}%. Sign also makes best worse, which the explanation does not "
-    "cover; but centre with sign beats best with either decoder. Replacement makes no difference "
-    "to best, whose record does not depend on the population. So centre has two faults, and either "
-    "is enough to lose. *Constant* has only the decoder against it; the literal reading has both.",
-)
-
-# %% [markdown]
-# Could it be that our step happens to suit one rule under each decoder? The next figure repeats the
-# comparison from the paper's step of 1 up to 1,000. Far beyond that, every bang would span the
-# whole box, and it could not matter where it started.
-
-# %%
-STEPS = [1, 10, 100, 1_000]
-fewer = replace(settings, runs=max(2, settings.runs // 5))  # these effects are large
-readings = {
-    f"{name} {step}": f"constant decoder={decoder} step={step}"
-    for name, decoder in DECODERS.items()
-    for step in STEPS
-}
-stepped = cells_of(experiment("steps", readings, fewer))
-means = stats.average(stepped, ["source", "crunch"]).reset_index()
-means[["decoder", "step"]] = means.source.str.split(expand=True)
-figure = plots.curves(
-    means.astype({"step": int}), "step", "crunch", "decoder", 2.0, xscale="log", xlabel="step"
-)
-caption = f"Mean gap against the step, with 95% intervals, from {fewer.runs} runs a cell."
-article.figure("steps", figure, f"{caption} The constant reading takes a step of 40.")
-
-# %%
-by_step = duel(stepped)
-parity_wins, sign_wins = (by_step.winner.filter(like=name).tolist() for name in DECODERS)
-article.finding(
-    set(parity_wins) == {"best"} and set(sign_wins[1:]) == {"centre"},
-    "neither ranking comes from a tuned step",
-    f"Best wins under parity at every step tried, and centre under sign at every step from "
-    f"{STEPS[1]} on.",
-)
-article.finding(
-    0.8 < by_step["centre gap"]["sign 1"] / by_step["best gap"]["sign 1"] < 1.25,
-    "at the paper's step, the sign decoder leaves the two rules close together",
-    "In a box this wide, a step of 1 is too short to carry many coordinates across zero.",
-)
-
-# %% [markdown]
-# ## The reversal within the paper's own equations
-#
-# The sign decoder is ours, but the argument does not need it. The paper gives no box, and one from
-# −1 to 1 holds just one open stripe and one closed, so that inside it Eq. 4 is itself a threshold.
-# The next table keeps Eqs. 2 and 4 exactly as printed, with a normal $r$. Its first row has that
-# box, with the clipping and greedy replacement that the published tables point to. Each other row
-# changes one thing.
-
-# %%
-narrow = bbbc.Reading(lower=-1, upper=1, step=1, noise="normal")
-readings = {
-    "−1 to 1": narrow,
-    "−2 to 2": replace(narrow, lower=-2, upper=2),
-    "−1 to 1, not clipped": replace(narrow, clip=False),
-    "−1 to 1, always replaced": replace(narrow, greedy=False),
-}
-boxed = cells_of(experiment("boxes", readings, fewer, ls=(1, 2, 3)))
-boxes = duel(boxed)
-caption = (
-    f"The printed equations in a narrow box, with {fewer.runs} runs a cell: mean gaps in %, 95% "
-    "margins, and pairs led."
-)
-article.table("boxes", boxes.rename_axis("box"), caption)
-
-# %%
-details_decide = boxes.winner.tolist() == ["centre", "best", "best", "best"]
-article.finding(
-    details_decide,
-    "the ranking reverses with no change to any equation",
-    "Centre wins in the narrow box. Add a stripe on each side, let points leave the box, or take "
-    "selection away, and best wins again.",
-)
-
-# %% [markdown]
-# Narrow boxes were missing from the screen. Could one of them be the paper's program?
-
-
-# %%
-def misfit(ours: pd.DataFrame) -> float:
-    """RMS t against the published cells, as a multiple of what chance allows."""
-    if not (settings.comparable and settings.same_budget):
-        return np.nan
-    fit = stats.agreement(stats.welch(ours, cells.loc["published"]))
-    return fit["RMS t"] / fit["chance to"]
-
-
-misfits = pd.Series({box: misfit(boxed.loc[box]) for box in readings})
-loose = "−1 to 1, not clipped"
-similar = all(0.8 < boxes[gap][loose] / paper[gap] < 1.25 for gap in ("centre gap", "best gap"))
-article.finding(
-    (misfits > 1).all() and misfits.idxmin() == loose and similar,
-    "none of our four narrow boxes gives the published tables",
-    "The unclipped one is a near miss, with mean gaps much like the paper's. But cell by cell, "
-    f"even on so few runs, its RMS t is {misfits.min():.1f} times what chance allows.",
-)
-
-# %% [markdown]
-# ## How far does it carry?
-#
-# The explanation was found on the paper's instances, so the next figure tries its predictions on
-# others. We generate twelve in the same sizes, from random points in a square, and a full study
-# adds the OR-Library's capa, capb and capc, which have 100 facilities and 1,000 customers.
-
-# %%
-readings = {
-    "parity, greedy": "constant",
-    "sign, greedy": "constant decoder=sign",
-    "sign, always": "constant decoder=sign greedy=false",
-}
+readings = {name: name for name in ("constant", "constant clip=false", "literal", settings.reading)}
+fewer = replace(settings, runs=max(2, settings.runs // 5))
 try:
-    others = experiment("elsewhere", readings, replace(fewer, instances=generated.NAMES + added))
+    others = experiments.runs("others", readings, replace(fewer, instances=generated.NAMES + added))
 except library.Unavailable:
     say(f"> {listing(added)} are left out, because their files are not here.")
-    others = experiment("elsewhere", readings, replace(fewer, instances=generated.NAMES))
-others["suite"] = np.where(
-    others.instance.isin(generated.NAMES), "generated", "from the OR-Library"
-)
-means = stats.average(
-    stats.summarise(others, ["suite", "source", *stats.CELL], "gap"), ["suite", "source", "crunch"]
-)
-figure = plots.bars(means, rows="source", series="crunch", by="suite", height=1.9)
-caption = f"Instances that the paper did not use, with 95% intervals from {fewer.runs} runs a cell."
-article.figure("elsewhere", figure, f"{caption} Each panel has its own scale.")
+    others = experiments.runs("others", readings, replace(fewer, instances=generated.NAMES))
 
-# %%
-on_generated = duel(cells_of(others.query("suite == 'generated'")))
+# %% jupyter={"source_hidden": true}
+kind = others.facilities.map("{} facilities".format).mask(others.instance.isin(generated.NAMES))
+others["source"] = (
+    kind.fillna("generated") + ", " + others.source.str.replace("clip=false", "unclipped")
+)
+elsewhere = stats.duel(stats.summarise(others, ["source", *stats.CELL], "gap"))
+caption = f"Mean gaps in %, with 95% intervals, and instances led, from {fewer.runs} runs at l = 1."
+article.table("elsewhere", elsewhere.sort_index().rename_axis("instances, reading"), caption)
+
+# %% jupyter={"source_hidden": true}
 article.finding(
-    on_generated.winner.tolist() == ["best", "centre", "best"],
-    "both predictions hold on the generated instances",
-    f"Under sign with greedy replacement, centre leads on "
-    f"{on_generated['centre leads']['sign, greedy']} of {len(generated.NAMES)}.",
+    set(elsewhere.winner.filter(like="generated")) == {"best"},
+    "best wins on the generated instances under each of these readings",
 )
-
-# %%
-hundred = others.query("facilities == 100")
-if len(hundred):
-    on_large = duel(cells_of(hundred))
-    kept = on_large.loc["parity, greedy"]
-    stuck = hundred.query("source == 'parity, greedy'").found_at <= 2 * settings.population
-    article.finding(
-        on_large.winner.tolist()[1:] == ["centre", "best"] and hundred.gap.mean() > 10,
-        "both predictions hold at 100 facilities too",
-        "But on this budget the gaps there are large, whatever the rule.",
+if (others.facilities == 100).any():
+    fitted, unclipped, unfitted = (
+        elsewhere.loc[f"100 facilities, {name}"]
+        for name in ("constant", "constant unclipped", "literal")
     )
     article.finding(
-        0.8 < kept["best gap"] / kept["centre gap"] < 1.25 and stuck.mean() > 0.5,
-        "at 100 facilities, the paper's own lead all but vanishes",
-        f"Under parity both rules end near {kept['best gap']:.0f}% above the optimum. In "
-        f"{stuck.sum()} of {len(stuck)} runs nothing improves on the first bang, whose clipping "
-        "closes most facilities, so the rule has little left to decide.",
+        unfitted.winner == "best" and unfitted["best gap"] > 10,
+        "under the literal reading, best wins at 100 facilities too",
+        f"It ends {unfitted['best gap']:.0f}% above the optimum against centre's "
+        f"{unfitted['centre gap']:.0f}%, so on this budget neither rule comes near.",
     )
-
-# %% [markdown]
-# ## What to do about it
-#
-# Choose the rule and the decoder together, and say which you chose: the way from real numbers to
-# bits is a design decision of its own, studied for particle swarms under the name of *transfer
-# functions* (Mirjalili and Lewis, 2013). One more variant is worth knowing. With neither greedy
-# replacement nor a record, best *forgets*: it crunches to the best of the latest bang, even if that
-# is worse than before.
-
-# %%
-readings = {
-    name: f"constant decoder={decoder} greedy=false record=false"
-    for name, decoder in DECODERS.items()
-}
-forgetful = stats.average(cells_of(experiment("forgetful", readings, fewer, ("best",))), "source")
-gap, margin = forgetful.loc["parity"]
-against = f", against the paper's {paper['best gap']:.1f}%" if settings.comparable else ""
-forgetting_wins = gap + margin < min(*centre, *best)
-article.finding(
-    forgetting_wins,
-    "with parity, it pays to crunch to the best individual and let it forget",
-    f"In {fewer.runs} runs on each instance, that ends {gap:.2f}% ± {margin:.2f} above the "
-    f"optimum{against}. It beats every combination that we crossed, centre with sign included. We "
-    "tried it only on this suite.",
-)
-article.finding(
-    centre["sign, greedy"] < forgetful["mean"].sign < best["sign, greedy"],
-    "with sign, centre stays ahead even of a best that forgets",
-    f"Forgetting helps there too, but only as far as {forgetful['mean'].sign:.2f}%.",
-)
-article.finding(
-    reverses,
-    "averaging pays when it has both a threshold decoder and selection",
-    "If you want the centre of mass, give it both. Eq. 1 does not select when costs are so close.",
-)
-
-# %% [markdown] tags=["conclusions"]
-# # Conclusions
-
-# %% tags=["conclusions"]
-replicates = paper.winner == constant.winner == literal.winner == "best"
-article.finding(
-    replicates,
-    "the paper's conclusion is sturdier than its numbers",
-    "Best beats centre in the published results, in a reading that nearly matches them, and in one "
-    "that misses them by far. A reader who takes that ranking from the paper is not misled about "
-    "the paper's program.",
-)
-article.finding(
-    reverses and meaningless,
-    "a comparison of crunch rules is also a comparison of encodings",
-    "An operator that averages needs a decoder under which the average of two points keeps what "
-    "they agree on. Parity denies it that, so the experiment says little about the centre of mass "
-    "elsewhere. We would look first at the decoder whenever a continuous method is ranked on a "
-    "binary problem.",
-)
-departs = misfit(cells.loc["literal"]) > 3 * misfit(cells.loc["constant"])
-article.finding(
-    departs and details_decide,
-    "details that go unprinted can decide a result",
-    "Here the box, the clipping and the replacement can each turn the ranking over, and the step "
-    "that best fits the tables is not the printed one. A few more lines of description, or the "
-    "program, would have settled what we could only fit.",
-)
-
-# %% [markdown] tags=["closing"]
-# ## Limitations
-#
-# - We had the printed paper, and not its program or its runs, and we did not contact its author.
-#   Thirty runs a cell, known only by four statistics, cannot single out one algorithm, and a
-#   reading that we did not try may give the tables with Eq. 2 as printed.
-# - *Constant* was fitted to all twelve instances, in a wider search than the stored screen, and our
-#   p-values make no allowance for that. The experiments on the decoder start from it.
-# - Our explanation is for an $r$ that is symmetric about zero. It does not cover the screened
-#   readings in which a one-sided $r$ puts centre ahead under parity.
-# - The instances are few and related, and all are of one problem. Our intervals cover the luck of
-#   the runs, not the choice of instances.
-# - We compare searches at an equal number of evaluations, not at an equal time.
-#
-# ## Computing environment
-
-# %% tags=["closing"]
-versions = store.read(folder, "table_2").versions
-say(
-    f"Unless we say otherwise, a cell has {settings.runs} runs of {settings.max_evaluations:,} "
-    f"evaluations, with a population of {settings.population}. Every run has a seed of its own, "
-    f"derived from the study's seed, {settings.seed}, and repeats exactly. We used "
-    f"{listing(map(' '.join, versions.items()))}; SciPy supplies the tests and HiGHS. The `bbbc` "
-    "repository is developed on x86-64 Linux with Python 3.11, and needs two cores for a few "
-    "minutes. There, `make` reruns the notebooks and this account, `make verify` repeats every "
-    "stored run, and `make screen` repeats the screen, which `make` only reads."
-)
+    stuck = others.query("source == '100 facilities, constant'").found_at <= 2 * settings.population
+    article.finding(
+        (fitted.winner, unclipped.winner) == ("neither", "best") and stuck.mean() > 0.5,
+        "under *constant* its lead vanishes there, but that is the doing of our clipping",
+        f"In {stuck.sum()} of {len(stuck)} runs nothing improves on the first bang, whose clipping "
+        "closes most facilities, so the rule has little left to decide. Without the clipping, best "
+        "wins again.",
+    )
 
 # %% [markdown] tags=["appendix"]
 # # The paper's other claims
@@ -602,7 +267,7 @@ say(
 # than its remarks on whole groups may intend, so read the counts as well.
 
 
-# %% tags=["appendix"]
+# %% tags=["appendix"] jupyter={"source_hidden": true}
 def holds(cases: pd.Series, share: float = 1) -> str:
     verdict = "yes" if cases.mean() >= share else "no"
     return f"{verdict}: {cases.sum()} of {len(cases)}" if len(cases) else "not tested"
@@ -628,8 +293,7 @@ def claims(cells: pd.DataFrame) -> dict[str, str]:
     }
 
 
-sized = cells.join(asked.groupby("instance").facilities.first())
-verdicts = pd.DataFrame({source: claims(sized.loc[source]) for source in ranking.index})
+verdicts = pd.DataFrame({source: claims(cells.loc[source]) for source in ranking.index})
 caption = "Is each claim supported? Counts are of cells, pairs, tables or rules."
 article.table("claims", verdicts.rename_axis("claim"), f"{caption} Constant ignores l by design.")
 
@@ -639,11 +303,10 @@ article.table("claims", verdicts.rename_axis("claim"), f"{caption} Constant igno
 # Gaps are skewed and often tied, so for our own runs the next table checks the ranking by ranks
 # too. *Quality* is Mann and Whitney's (1947) test. *Robustness* is Fligner and Killeen's (1976)
 # statistic, with a p-value from permuting the labels, since its usual one is too small on such
-# data. Read it with care: a rule with smaller gaps has less room to vary, so part of any lead in
-# robustness is its lead in quality over again.
+# data.
 
 
-# %% tags=["appendix"]
+# %% tags=["appendix"] jupyter={"source_hidden": true}
 def compare(pair: pd.DataFrame) -> pd.Series:
     best, centre = (pair.gap[pair.crunch == rule].round(9) for rule in ("best", "centre"))
     quality = stats.rank_test(best, centre)
@@ -681,63 +344,64 @@ caption = f"Best against centre in each pair, with mean gaps in %: {settings.rea
 article.table("comparison", pairs.loc[settings.reading], caption, {"l": "g"})
 
 # %% [markdown] tags=["aside"]
-# # Abstract
+# # In brief
 #
-# The report and the supplement open with this summary.
+# These findings go into the report's abstract, introduction and conclusions.
 
-# %% tags=["abstract"]
-say(
-    "Koç (2016) adapts Big Bang-Big Crunch search to facility location: a facility opens when its "
-    "coordinate is odd. The paper finds that shrinking the population to its best individual beats "
-    "shrinking it to its centre of mass. We replicate the study independently."
-)
+# %% tags=["abstract"] jupyter={"source_hidden": true}
+replicates = paper.winner == constant.winner == literal.winner == "best"
 article.finding(
     replicates,
-    "the paper's ranking replicates",
-    f"Read literally, its algorithm ends {literal['best gap']:.1f}% above the optimum with the "
-    f"best individual, and {literal['centre gap']:.1f}% with the centre.",
-)
-article.finding(
-    departs,
-    "its Eq. 2 for the search radius, as printed, misses its tables",
-    f"They report {paper['best gap']:.1f}% and {paper['centre gap']:.1f}%, which we approach by "
-    "fitting a far larger radius.",
-)
-article.finding(
-    reverses and meaningless and details_decide,
-    "the ranking belongs to the encoding",
-    "The centre of mass is in effect a plain average, and an average of odd numbers need not be "
-    "odd. If instead a positive coordinate opens a facility, averaging becomes a vote. With new "
-    "points kept only when cheaper, the centre then wins, by "
-    f"{centre['sign, greedy']:.1f}% against {best['sign, greedy']:.1f}%. It also wins under the "
-    "printed equations in a narrow search box. So the ranking does not hold for the two rules in "
-    "general; the paper claimed it only for its own program.",
+    "the ranking replicates",
+    f"The paper's runs end {paper['best gap']:.1f}% above the optimum with the best individual, "
+    f"and {paper['centre gap']:.1f}% with the centre. Our literal version of it gives "
+    f"{literal['best gap']:.1f}% and {literal['centre gap']:.1f}%.",
 )
 
-# %% [markdown] tags=["closing"]
-# # References
-#
-# We read Koç in full, and the abstracts of Erol and Eksin and of Mirjalili and Lewis. Beasley is
-# cited through Koç. For the statistical tests we opened descriptions that cite them, chiefly the
-# manuals of SciPy and of R packages, and not the original articles.
-#
-# - J. E. Beasley (1990). OR-Library: distributing test problems by electronic mail. *Journal of the
-#   Operational Research Society* 41, 1069–1072.
-# - O. K. Erol and I. Eksin (2006). A new optimization method: Big Bang-Big Crunch. *Advances in
-#   Engineering Software* 37, 106–111.
-# - M. A. Fligner and T. J. Killeen (1976). Distribution-free two-sample tests for scale. *Journal
-#   of the American Statistical Association* 71, 210–213.
-# - S. Holm (1979). A simple sequentially rejective multiple test procedure. *Scandinavian Journal
-#   of Statistics* 6, 65–70.
-# - İ. Koç (2016). Big Bang-Big Crunch optimization algorithm for solving the uncapacitated facility
-#   location problem. *International Journal of Intelligent Systems and Applications in
-#   Engineering*.
-# - H. B. Mann and D. R. Whitney (1947). On a test of whether one of two random variables is
-#   stochastically larger than the other. *Annals of Mathematical Statistics* 18, 50–60.
-# - S. Mirjalili and A. Lewis (2013). S-shaped versus V-shaped transfer functions for binary
-#   particle swarm optimization. *Swarm and Evolutionary Computation* 9, 1–14.
-# - B. L. Welch (1947). The generalization of "Student's" problem when several different population
-#   variances are involved. *Biometrika* 34, 28–35.
+# %% tags=["conclusions"] jupyter={"source_hidden": true}
+article.finding(
+    replicates and literal["centre gap"] > 1.5 * paper["centre gap"],
+    "the paper's conclusion is sturdier than its numbers",
+    "Best beats centre in the published results, in a reading that nearly matches them, and in one "
+    "that misses them by far. A reader who takes that ranking from the paper is not misled about "
+    "the paper's program.",
+)
+
+# %% [markdown] tags=["introduction"]
+# The next figure shows the ranking, and what becomes of it if we change only the decoder, so that a
+# facility opens when its coordinate is positive.
+
+# %%
+signed = pd.concat(
+    [
+        experiments.cells("sign", {"constant": "constant decoder=sign"}, settings),
+        experiments.cells("literal_sign", {"literal": "literal decoder=sign"}, fewer, (1, 2, 3)),
+    ]
+)
+
+# %% tags=["introduction"] jupyter={"source_hidden": true}
+ROWS = {
+    "published": "published",
+    "constant": "ours, fitted: a new point\nis kept only if cheaper",
+    "literal": "ours, literal: a new point\nis always kept",
+}
+both = {"Open if odd, as in the paper": cells, "Open if positive": signed}
+means = stats.average(pd.concat(both, names=["decoder"]), ["decoder", "source", "crunch"])
+means["row"] = means.index.get_level_values("source").map(ROWS)
+figure = plots.bars(
+    means.dropna(), "row", "crunch", by="decoder", height=1.8, sharex=True, sharey=True
+)
+if settings.comparable:
+    figure.axes[1].text(0.3, 0.4, "not in the paper", color="0.4", va="center")
+caption = (
+    "How far above the optimum each rule ends, with 95% intervals; shorter is better. Our fitted "
+    "version was tuned to the published tables, and our literal one was not."
+)
+article.figure("centre_or_best", figure, caption)
 
 # %%
 article.save()
+
+# %% [markdown] tags=["aside"]
+# Why does best win, and when does it not? [The explanation](explanation.ipynb) takes that up, and
+# ends with a cell in which to try a rule of your own.

@@ -25,6 +25,13 @@ def say(text: str) -> None:
     display(Markdown(text))
 
 
+def draw(figure: Figure, description: str) -> bytes:
+    """Show a figure, and return it as a PNG file."""
+    png = plots.export(figure, "png")
+    display(Image(png, width=round(125 * figure.get_figwidth()), alt=description))
+    return png
+
+
 def listing(names: Iterable[object]) -> str:
     """``"a, b and c"``, or ``"none"``."""
     *most, last = [str(name) for name in names] or ["none"]
@@ -122,12 +129,11 @@ class Article:
             caption = f"{GENERATED} {caption}"
             figure.text(1.0, 0.5, GENERATED, rotation=90, ha="right", va="center", size=6)
             figure.set_layout_engine("constrained", rect=(0, 0, 0.96, 1))
-        png = plots.export(figure, "png")
+        png = draw(figure, caption)
         figure.set_layout_engine(None)  # keep that layout: working it out is slow
         self.files[f"figures/{name}.png"] = png
         self.files[f"figures/{name}.pdf"] = plots.export(figure, "pdf")
         self.captions[f"figures/{name}"] = f"*{caption}*"
-        display(Image(png, width=round(125 * figure.get_figwidth()), alt=caption))
         self.show(f"*{caption}*", figure=name)
 
     def runs(self, name: str, runs: pd.DataFrame, instances: Iterable[Instance]) -> None:

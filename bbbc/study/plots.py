@@ -1,4 +1,4 @@
-"""The one style of every figure, in colour-blind safe colours, and two charts of tidy tables."""
+"""The one style of every figure, in colour-blind safe colours, and charts of tidy tables."""
 
 import io
 from pathlib import Path
@@ -23,6 +23,7 @@ COLOURS = {
     "parity": "#000000",
     "sign": "#E69F00",
 }
+OTHER = "#009E73"  # for a rule of the reader's own
 MARKERS = dict(zip(COLOURS, "osx^vo^", strict=True))
 DASHES = dict(zip(COLOURS, ["--", "-", ":", (0, (7, 1)), "-.", "-", "--"], strict=True))
 
@@ -39,10 +40,10 @@ def panels(
     return figure, figure.subplots(rows, columns, **grid)
 
 
-def facets(table: Any, by: str, height: float, **grid: Any) -> Facets:
+def facets(table: Any, by: Any, height: float, rows: int = 1, **grid: Any) -> Facets:
     """A figure with a titled panel for each value of `by`, and each panel's rows of the table."""
     parts = dict(list(table.groupby(by, sort=False)))
-    figure, axes = panels(1, len(parts), height, PAGE, squeeze=False, **grid)
+    figure, axes = panels(rows, len(parts) // rows, height, PAGE, squeeze=False, **grid)
     for ax, title in zip(axes.flat, parts, strict=True):
         ax.set_title(title)
     return figure, list(zip(axes.flat, parts.values(), strict=True))
@@ -60,20 +61,42 @@ def bars(table: Any, rows: str, series: str, by: str, height: float, **grid: Any
 
     A bar has the colour of its `crunch` or, if the table has no such column, of its `series`.
     """
-    figure, parts = facets(table.reset_index(), by, height, **grid)
+    table = table.reset_index()
+    figure, parts = facets(table, by, height, **grid)
     most = max(part[rows].nunique() for _, part in parts)  # so that all bars are equally thick
     for ax, part in parts:
-        row, names = part[rows].factorize()
+        names = list((table if grid.get("sharey") else part)[rows].unique())
+        row = part[rows].map(names.index)
         place, kinds = part[series].factorize()
         room = 1 / (len(kinds) + 0.6)  # for one bar, leaving a gap between the rows
         y = row + (place + 0.5) * room
-        edges = part.get("crunch", part[series]).map(COLOURS)
+        edges = part.get("crunch", part[series]).map(COLOURS).fillna(OTHER)
         faces = edges.mask((part == "published").any(axis=1), "white")
         reach = part.margin.clip(upper=part["mean"]), part.margin  # no gap is below zero
         drawn = ax.barh(y, part["mean"], 0.9 * room, xerr=reach, color=faces, edgecolor=edges)
         ax.bar_label(drawn, part[series] + part["mean"].map(" {:.2f}".format), padding=3)
-        ax.set_yticks(np.arange(len(names)) + 0.4, names)
-        ax.set(xlabel=GAP, xmargin=0.45, ylim=(y.mean() + most / 2, y.mean() - most / 2))
+        ticks = np.arange(len(names)) + 0.4
+        ax.set_yticks(ticks, names)
+        ax.set(xlabel=GAP, xmargin=0.45, ylim=(ticks.mean() + most / 2, ticks.mean() - most / 2))
+    return figure
+
+
+def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
+    """The `mean` of each `crunch` rule on each `instance`, with one `source` beside another."""
+    figure, parts = facets(table.reset_index(), by, height)
+    for ax, part in parts:
+        column, names = part.instance.factorize()
+        place, sources = part.source.factorize()
+        part = part.assign(x=column + 0.24 * (place - place.mean()))
+        for (source, rule), each in part.groupby(["source", "crunch"], sort=False):
+            # The paper's are hollow, those of the reading that fits them solid, and others pale.
+            face = {"published": "white", "constant": None}.get(source, (COLOURS[rule], 0.4))
+            style = points(rule) | {"mfc": face, "ms": 4, "label": f"{source}, {rule}"}
+            ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
+        ax.set_xticks(range(len(names)), names)
+        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+    figure.supylabel(label)
+    legend(figure, len(sources))
     return figure
 
 

@@ -32,7 +32,7 @@ def beside(ours: dict[str, pd.DataFrame]) -> pd.DataFrame:
     sources = {name: summarise(runs, of="gap") for name, runs in ours.items()}
     runs = pd.concat(ours)
     theirs = in_percent(cells(), runs.groupby("instance").optimum.first())
-    theirs = theirs.reindex(summarise(runs).index)
-    if theirs.n.notna().all():
+    theirs = theirs.reindex(summarise(runs[runs.crunch.isin(["centre", "best"])]).index)
+    if len(theirs) and theirs.n.notna().all():
         sources = {"published": theirs} | sources
     return pd.concat(sources, names=["source"])

@@ -57,6 +57,22 @@ def average(cells: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     return pd.DataFrame({"mean": groups["mean"].mean(), "margin": reach})
 
 
+def duel(cells: pd.DataFrame) -> pd.DataFrame:
+    """For each `source` in a summary: each rule's mean gap, the pairs that it leads, and a winner.
+
+    The winner's mean is the lower by more than the 95% interval of the difference allows.
+    """
+    gaps = average(cells, ["source", "crunch"])
+    table = pd.DataFrame(index=cells.index.unique("source"))
+    for rule, rival in [("centre", "best"), ("best", "centre")]:
+        table[[f"{rule} gap", f"{rule} ±"]] = gaps.xs(rule, level="crunch")
+        leads = cells["mean"][:, rule] < cells["mean"][:, rival]
+        table[f"{rule} leads"] = leads.groupby("source").sum()
+    lead = table["centre gap"] - table["best gap"]
+    clear = lead.abs() > np.hypot(table["centre ±"], table["best ±"])
+    return table.assign(winner=np.where(clear, np.where(lead > 0, "best", "centre"), "neither"))
+
+
 def verdict(ahead: ArrayLike, p: ArrayLike, words: tuple[str, str, str]) -> np.ndarray:
     """The word for significantly ahead, for undecided, or for significantly behind."""
     return np.where(np.asarray(p) < ALPHA, np.where(ahead, words[0], words[2]), words[1])

@@ -4,7 +4,9 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from importlib.metadata import version
+from io import StringIO
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -15,13 +17,14 @@ from .. import __version__, library
 from ..experiment import OPTIONS, run_seed
 from ..instance import Instance
 from ..reading import Reading
-from . import folders, published, tables
+from . import convergence, folders, published, tables
 from .settings import Settings, optimum
 from .stats import CELL, gap
 
 FORMAT = 1
 LIBRARIES = ("numba", "numpy", "pandas", "scipy")  # whose versions a record holds
 TABLES = [f"table_{number}" for number in published.TABLES]
+CONSTANT = [f"{name}_constant" for name in TABLES]
 FACTS = ("facilities", "customers", "optimum", "fingerprint")
 COLUMNS = {
     "instance": str,
@@ -54,9 +57,8 @@ class Stored:
     @staticmethod
     def of(runs: pd.DataFrame, settings: Settings, instances: Iterable[Instance]) -> "Stored":
         settings = replace(settings, reading=",".join(runs.reading.unique()))
-        versions = {"bbbc": __version__} | {name: version(name) for name in LIBRARIES}
         known = {each.name: facts(each) for each in instances}
-        return Stored(runs[list(COLUMNS)], settings, known, versions, len(runs))
+        return Stored(runs[list(COLUMNS)], settings, known, versions(), len(runs))
 
     def files(self, name: str) -> dict[str, str]:
         """The two files that hold these runs, by path."""
@@ -116,6 +118,10 @@ class Stored:
                 yield f"{name} is {getattr(row, name)}, and the recorded settings give {values}"
 
 
+def versions() -> dict[str, str]:
+    return {"bbbc": __version__} | {name: version(name) for name in LIBRARIES}
+
+
 def facts(instance: Instance) -> dict[str, Any]:
     """What a record says of an instance."""
     return dict(zip(FACTS, (*instance.shape, optimum(instance), instance.fingerprint), strict=True))
@@ -173,12 +179,26 @@ def read_tables(folder: str | Path) -> tuple[pd.DataFrame, Settings]:
 
 def under(folder: Path, settings: Settings) -> pd.DataFrame:
     """The runs of Tables 2-7 under these settings: those stored, if they fit, or else new ones."""
-    kinds = TABLES, [f"{name}_constant" for name in TABLES], ["literal"]
-    for place, names in product(_places(folder, settings), kinds):
+    for place, names in product(_places(folder, settings), [TABLES, CONSTANT, ["literal"]]):
         found = [_fitting(place, name, settings) for name in names]
         if all(found):
             return pd.concat([each.gaps() for each in found if each], ignore_index=True)
     return settings.sweep(crunch=["centre", "best"], l=[1, 2, 3])
+
+
+def progress(folder: Path, settings: Settings) -> pd.DataFrame:
+    """The quartiles of the cost in each cell of Tables 2-7, as `under` gives their runs."""
+    for place, names in product(_places(folder, settings), [TABLES, CONSTANT]):
+        paths = [place / f"data/convergence/{name}.csv" for name in names]
+        if all(map(Path.is_file, paths)) and all(_fitting(place, name, settings) for name in names):
+            texts = [path.read_text("utf-8-sig") for path in paths]
+            break
+    else:
+        sweep = partial(settings.sweep, checkpoints=convergence.checkpoints(settings))
+        runs = (sweep(crunch=crunch, l=l) for crunch, l in published.TABLES.values())
+        texts = [convergence.quartiles(each, settings) for each in runs]
+    six = [pd.read_csv(StringIO(text), index_col=["instance", "evaluations"]) for text in texts]
+    return pd.concat(six, keys=list(published.TABLES.values()), names=["crunch", "l"])
 
 
 def recall(
@@ -204,7 +224,7 @@ def measured(
     for place in _places(folder, settings):
         with suppress(FileNotFoundError):
             table = pd.read_csv(place / path)
-            if set(table.study) == {settings.study}:
+            if {*table.study, *table.instance} == {settings.study, *settings.instances}:
                 return table
     raise error
 

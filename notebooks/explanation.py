@@ -1,0 +1,608 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Why best wins, and when it does not
+
+# %% [markdown] tags=["aside"]
+# **Why does the best individual beat the centre of mass?** Under the paper's protocol and the
+# reading that fits it, each rule has a fault. Centre loses the bits that the search has learned.
+# Best keeps them, but freezes, wrong bits and all. The paper's decoder makes centre's fault the
+# worse one, and mending either fault beats both rules. We test this with crunch rules of a few
+# lines each, and the last cell is for a rule of your own.
+#
+# This is a companion to [the comparison](05_comparison.ipynb). Without the instance files, it shows
+# what it measured before. It needs `bbbc`, which is not on PyPI: run `pip install .` in the
+# repository or the unpacked supplement that this notebook came from.
+
+# %% tags=["parameters"]
+out: str = ""  # the folder that holds data/runs/, and takes the results; empty for the checkout
+study: str = ""  # if out is empty, the settings that the stored runs must have; empty for any
+large: str = "capa,capb,capc"  # larger OR-Library instances to try; empty for none
+
+# %%
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import bbbc
+from bbbc import Population, generated, library
+from bbbc.experiment import candidates
+from bbbc.methods import plain
+from bbbc.study import plots, published, stats, store
+from bbbc.study.article import Article, draw, say
+from bbbc.study.experiments import Experiments
+from bbbc.study.settings import Settings, split_names
+
+folder = store.locate(out, study)
+settings = store.read_tables(folder)[1]
+added = () if settings.generated else split_names(large)
+article = Article(settings, out, added == library.LARGE_NAMES, globals())
+experiments = Experiments(article, folder)
+
+# %% [markdown]
+# ## A crunch point has two jobs
+#
+# The paper gives no reason for its ranking. Ours starts from a single coordinate of the crunch
+# point. Its *bit* is what it decodes to. Its *margin* is its distance from the nearest *edge*,
+# where that bit changes. A bang can flip the bit only while its radius exceeds the margin. So a
+# crunch point has two jobs: to keep the bits that the search has learned, and to leave the wrong
+# ones able to flip.
+#
+# We watch each rule at work under *constant*. For contrast we also use the *sign* decoder, which is
+# not the paper's. It opens a facility when its coordinate is positive, and so has one edge, at
+# zero.
+
+# %%
+DECODERS = {"parity": "floor", "sign": "sign"}  # as `bbbc.Reading` calls them
+fitted = replace(settings, reading="constant")
+tables = store.under(folder, fitted)
+
+
+def watch(run: pd.Series, decoder: str, rule: Callable, bangs: int) -> list[Population]:
+    """Repeat a stored run under this decoder, and return the population before each bang."""
+    seen = []
+
+    def spy(population: Population) -> np.ndarray:
+        seen.append(population)
+        return rule(population)
+
+    reading = f"constant decoder={DECODERS[decoder]}"
+    size = dict(population=run.population, max_evaluations=(bangs + 1) * run.population)
+    bbbc.solve(bbbc.load(run.instance), crunch=spy, reading=reading, seed=run.seed, **size)
+    return seen
+
+
+# %% [markdown]
+# ### Centre loses its bits
+#
+# The coordinates 1.5 and 3.5 both open a facility, and their mean, 2.5, closes it. The next figure
+# shows real populations on those stripes. In each row, see where most of the dots lie, and then
+# where their centre has landed.
+
+
+# %% jupyter={"source_hidden": true}
+def look_at_centres(settings: Settings) -> pd.DataFrame:
+    rows = []
+    for run in tables.query("crunch == 'centre' and l == 1 and run < 10").itertuples():
+        for decoder in DECODERS:
+            population = watch(run, decoder, Population.centre_of_mass, bangs=20)[-1]
+            centre = population.centre_of_mass()
+            votes = population.decode(population.x).mean(axis=0)
+            favourite = votes.argmax()
+            rows.append(
+                {
+                    "instance": run.instance,
+                    "run": run.run,
+                    "decoder": decoder,
+                    "weights": population.costs.max() / population.costs.min(),
+                    "agrees": np.mean(population.decode(centre) == (votes > 0.5)),
+                    "centre": centre[favourite],
+                    "individuals": " ".join(map("{:.3f}".format, population.x[:, favourite])),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+centres = experiments.measured("centres", look_at_centres, fitted)
+
+# %% jupyter={"source_hidden": true}
+figure, parts = plots.facets(centres.query("run == 0"), "decoder", 2.5, sharex=True, sharey=True)
+line = np.linspace(-10.5, 10.5, 2101)
+for ax, part in parts:
+    decoder = DECODERS[part.decoder.iloc[0]]
+    opens = plain.decode(line, decoder)
+    ax.fill_between(line, -1, len(part), opens, color="0.85", lw=0, label="the facility is open")
+    for row, individuals in enumerate(part.individuals):
+        x = np.array(individuals.split(), float)
+        ax.plot(x, row + np.linspace(-0.2, 0.2, len(x)), "k.", ms=1.8, label="individual")
+    for word, marker, wanted in [("opens", "o", True), ("closes", "X", False)]:
+        (rows,) = np.nonzero(plain.decode(part.centre, decoder) == wanted)
+        style = dict(color=plots.COLOURS["centre"], ms=6, mec="white", mew=0.4)
+        ax.plot(part.centre.iloc[rows], rows, marker, label=f"the centre {word} it", **style)
+    ax.set_yticks(range(len(part)), part.instance)
+    ax.set(xlabel="coordinate", xticks=range(-10, 11, 2), xmargin=0, ylim=(len(part) - 0.5, -0.5))
+plots.legend(figure)
+caption = (
+    "One coordinate of a population, before bang 20 of centre's first run on each instance. It is "
+    "the coordinate of the facility that the most individuals open."
+)
+article.figure("stripes", figure, caption)
+
+# %% jupyter={"source_hidden": true}
+agrees = centres.groupby("decoder").agrees.mean()
+weights = centres.query("decoder == 'parity'").weights.median()
+loses_bits = 0.4 < agrees.parity < 0.6 and agrees.sign > 0.8 and weights < 1.5
+article.finding(
+    loses_bits,
+    "under parity, the centre's bits are no better than coin tosses",
+    "Eq. 1 is all but a plain average: in a typical population, the heaviest individual weighs "
+    f"only {weights:.2f} times the lightest. And an average of odd numbers need not be odd. Before "
+    f"bang 20 of {len(centres) // 2} runs, the centre sides with its population's majority on "
+    f"{agrees.parity:.0%} of the facilities. Under sign it does so on {agrees.sign:.0%}.",
+)
+
+# %% [markdown]
+# ### Best freezes
+#
+# Best never averages, so it keeps its bits. But its point, the record, moves only on an
+# improvement. In between, its margins stand still while the radius shrinks. The next figure follows
+# every margin through one run. Call a bit *wrong* if flipping it alone would make the run's answer
+# cheaper.
+
+
+# %% jupyter={"source_hidden": true}
+def wrong_bits(instance: str, bits: np.ndarray) -> np.ndarray:
+    problem = bbbc.load(instance)
+    return plain.price_sets(problem, bits ^ np.eye(len(bits), dtype=bool)) < problem.cost(bits)
+
+
+def follow_margins(settings: Settings) -> pd.DataFrame:
+    """Each margin at each bang at which the record has moved, and at the last."""
+    run = tables.loc[tables.query("crunch == 'best' and l == 1").facilities.idxmax()]
+    rows = []
+    for decoder in DECODERS:
+        seen = watch(run, decoder, Population.best, max(2, run.evaluations // run.population))
+        wrong = wrong_bits(run.instance, seen[-1].decode(seen[-1].record))
+        moves = np.unique([each.record for each in seen], axis=0, return_index=True)[1]
+        for each in (seen[i] for i in sorted({*moves, len(seen) - 1})):
+            # Clipping lets no point past -10, so the lowest edge of parity is -9.
+            edge = 0 if decoder == "sign" else each.record.round().clip(min=-9)
+            row = dict(instance=run.instance, decoder=decoder, bang=each.k, wrong=wrong)
+            rows.append(pd.DataFrame(row | {"margin": abs(each.record - edge)}))
+    return pd.concat(rows).reset_index(names="facility")
+
+
+largest = tables.instance[tables.facilities.idxmax()]
+margins = experiments.measured("margins", follow_margins, replace(fitted, instances=(largest,)))
+
+# %% jupyter={"source_hidden": true}
+figure, parts = plots.facets(margins, "decoder", 2.3, sharex=True, sharey=True)
+bangs = np.array([1, margins.bang.max()])
+radius = bbbc.Reading.parse("constant").radius(1, bangs)
+for ax, part in parts:
+    ax.fill_between(bangs, 1e-3, radius, color="0.9", label="within the radius: the bit can flip")
+    for (wrong, _), each in part.groupby(["wrong", "facility"]):
+        style = dict(color="0.55", lw=0.4, label="the margin of a bit")
+        if wrong:
+            style = dict(color=plots.COLOURS["best"], lw=1.3, label="that of a wrong bit")
+        ax.step(each.bang, each.margin.clip(lower=1e-3), where="post", **style)
+    ax.set(xscale="log", yscale="log", xmargin=0, ylim=(5e-3, 40), xlabel="bang", ylabel="margin")
+    ax.xaxis.set_major_formatter("{x:,g}")
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.label_outer()
+plots.legend(figure)
+caption = (
+    f"Best's first run on {largest}, with a line for each facility. While a line is outside the "
+    "grey, no bang can flip that bit."
+)
+article.figure("freezing", figure, caption)
+
+
+# %% jupyter={"source_hidden": true}
+def look_at_endings(settings: Settings) -> pd.DataFrame:
+    """For each run of best: its wrong bits, and the last bang that tried to flip one of them."""
+    runs = tables.query("crunch == 'best' and l == 1")
+    rows = []
+    for run in runs.itertuples():
+        bits = np.isin(range(run.facilities), np.array(run.open.split(), int))
+        wrong = wrong_bits(run.instance, bits)
+        tries = (candidates(bbbc.load(run.instance), run)[:, wrong] != bits[wrong]).any(axis=1)
+        rows.append((wrong.sum(), np.flatnonzero(tries).max(initial=0) // run.population))
+    found = pd.DataFrame(rows, runs.index, ["wrong", "last_try"])
+    return runs[["instance", "run", "gap"]].join(found)
+
+
+endings = experiments.measured("endings", look_at_endings, fitted)
+missed, stuck = endings.query("gap > 0"), endings.query("wrong > 0")
+all_bangs = (settings.max_evaluations - 1) // settings.population
+freezes = len(stuck) > len(missed) / 2 and stuck.last_try.median() < all_bangs / 4
+article.finding(
+    freezes,
+    "best usually stops one flip short of a cheaper set",
+    f"Of its {len(missed)} runs at $l$ = 1 that miss the optimum, {len(stuck)} end with a wrong "
+    f"bit. In the median such run, no wrong bit is tried again after bang "
+    f"{stuck.last_try.median():.0f} of {all_bangs:,}. Under sign a margin can be as wide as 10, so "
+    "bits can freeze far sooner.",
+)
+
+# %% [markdown]
+# ## A test that could refute this
+#
+# If these are the faults, they should travel. Take one rule's point, and wherever its bit differs
+# from the other rule's, reflect that coordinate across its nearest edge. The result has the bits of
+# one rule and the margins of the other. Under parity, whatever has centre's bits should lose. Under
+# sign, where the centre keeps its bits, whatever has best's margins should lose. We had seen these
+# effects in exploratory runs, so the test checks the explanation but is not blind.
+
+
+# %%
+def reflect(point: np.ndarray, population: Population) -> np.ndarray:
+    """Each coordinate, mirrored in its nearest edge."""
+    edge = 0 if population.reading.decoder == "sign" else point.round()
+    return 2 * edge - point
+
+
+def cross(
+    bits: np.ndarray, point: np.ndarray, population: Population, flip: Callable
+) -> np.ndarray:
+    """A point with these bits, and with the margins of `point`."""
+    return np.where(population.decode(point) == bits, point, flip(point, population))
+
+
+def centre_bits_best_margins(population: Population, flip: Callable = reflect) -> np.ndarray:
+    bits = population.decode(population.centre_of_mass())
+    return cross(bits, population.best(), population, flip)
+
+
+def best_bits_centre_margins(population: Population, flip: Callable = reflect) -> np.ndarray:
+    bits = population.decode(population.best())
+    return cross(bits, population.centre_of_mass(), population, flip)
+
+
+# %% [markdown] tags=["aside"]
+# `trial` runs some rules under each decoder, and keeps a summary of their gaps on each instance.
+
+
+# %%
+def trial(rules: list, settings: Settings, decoders: tuple = ("parity", "sign")) -> pd.DataFrame:
+    runs = {
+        name: settings.sweep(crunch=rules, reading=f"{settings.reading} decoder={DECODERS[name]}")
+        for name in decoders
+    }
+    runs = pd.concat(runs, names=["decoder"])
+    return stats.summarise(runs, ["decoder", "crunch", "instance"], "gap").reset_index()
+
+
+FOUR = ["centre", centre_bits_best_margins, best_bits_centre_margins, "best"]
+quarter = max(1, settings.max_evaluations // 4)
+brief = replace(fitted, runs=max(2, settings.runs // 3), max_evaluations=quarter)
+crossed = experiments.measured("crossed", partial(trial, FOUR), brief)
+
+# %% jupyter={"source_hidden": true}
+say(
+    "The next figure has the result. To save time, every rule in this test and in the cures gets "
+    f"a quarter of the budget, or {quarter:,} evaluations, and {brief.runs} runs on each instance."
+)
+WHOSE = {  # bits, and margins
+    "centre": "CC",
+    "centre_bits_best_margins": "CB",
+    "best_bits_centre_margins": "BC",
+    "best": "BB",
+}
+tested = stats.average(crossed.replace({"crunch": WHOSE}), ["decoder", "crunch"])
+bars = tested.reset_index()
+owner = {"C": "centre", "B": "best"}
+bars["bits"] = bars.crunch.str[0].map(owner) + "'s bits"
+bars["crunch"] = bars.crunch.str[1].map(owner)
+bars["margins"] = bars.crunch + "'s margins:"
+figure = plots.bars(bars, "bits", "margins", "decoder", 1.5, sharex=True, sharey=True)
+caption = "The bits of each rule with the margins of each: mean gaps, with 95% intervals."
+article.figure("crossed", figure, caption)
+
+# %% jupyter={"source_hidden": true}
+LOSERS = {"parity": ["CC", "CB"], "sign": ["CB", "BB"]}  # as predicted
+
+
+def clearly_lose(decoder: str) -> bool:
+    gaps = tested.loc[decoder]
+    low, high = gaps["mean"] - gaps.margin, gaps["mean"] + gaps.margin
+    return low[LOSERS[decoder]].min() > high.drop(LOSERS[decoder]).max()
+
+
+confirmed = clearly_lose("parity") and clearly_lose("sign")
+article.finding(
+    confirmed,
+    "both predictions hold",
+    "Under parity the bits decide: both points with centre's bits end worse than both with best's. "
+    "Under sign the margins decide: both points with best's margins end worse than both with "
+    "centre's, which move whenever any individual is replaced.",
+)
+
+# %% [markdown]
+# ## The cures
+#
+# A diagnosis should suggest a cure. To mend centre, we give it the bits of its population's
+# majority. To mend best, we deal its margins out anew among the facilities before each bang, so
+# that none stands still. Under sign, an average is already much like a vote. Is that enough to win?
+# As a control, we also give the majority's bits to best's own margins. The next table has all
+# three.
+
+
+# %%
+def majority(population: Population) -> np.ndarray:
+    return population.decode(population.x).mean(axis=0) > 0.5
+
+
+def centre_mended(population: Population) -> np.ndarray:
+    return cross(majority(population), population.centre_of_mass(), population, reflect)
+
+
+def best_mended(population: Population) -> np.ndarray:
+    point, deal = population.best(), population.rng.permutation
+    if population.reading.decoder == "sign":
+        return np.sign(point) * deal(abs(point))
+    return np.floor(point) + deal(point % 1)
+
+
+def vote_only(population: Population) -> np.ndarray:
+    return cross(majority(population), population.best(), population, reflect)
+
+
+cured = experiments.measured(
+    "cures", partial(trial, [centre_mended, best_mended, vote_only]), brief
+)
+
+# %% jupyter={"source_hidden": true}
+RULES = {
+    "centre": "centre",
+    "centre_mended": "centre, with the majority's bits",
+    "best": "best",
+    "best_mended": "best, with its margins dealt anew",
+    "vote_only": "best, with the majority's bits",
+}
+cures = stats.average(pd.concat([crossed, cured]), ["decoder", "crunch"])
+table = pd.concat(
+    cures.loc[name].set_axis([f"{name} gap", f"{name} ±"], axis=1).T for name in DECODERS
+).T
+table = table.loc[list(RULES)].rename(RULES).rename_axis("rule")
+article.table("cures", table, "Two cures and a control: mean gaps in %, with 95% intervals.")
+
+# %% jupyter={"source_hidden": true}
+paper = stats.duel(published.beside({"constant": tables}))["best gap"].get("published", np.nan)
+gap, high = cures["mean"], cures["mean"] + cures.margin
+mended = high["parity"][["centre_mended", "best_mended"]].max() < paper / 2
+article.finding(
+    mended,
+    "under parity, either cure ends far below the paper's result",
+    f"Centre falls to {gap['parity', 'centre_mended']:.2f}% and best to "
+    f"{gap['parity', 'best_mended']:.2f}%, where the paper's better rule has a published "
+    f"{paper:.2f}%.",
+)
+article.finding(
+    high["sign", "centre"] < gap["sign", "best"] < gap["sign", "vote_only"]
+    and high["sign", "best_mended"] < gap["sign", "centre"],
+    "under sign, centre wins because best freezes, and not because it votes",
+    "The majority's bits with best's margins lose to best itself. And once its margins move, best "
+    "is ahead again.",
+)
+
+# %% [markdown]
+# ## When the ranking reverses
+#
+# Centre should win, then, where it can both keep its bits and learn them. Keeping them takes a
+# *threshold* decoder, one with a single edge. Learning them takes greedy replacement, since the
+# weights of Eq. 1 select so little. The threshold need not be ours: the paper gives no box, and one
+# from −1 to 1 holds just one open stripe and one closed. The next table tries each condition.
+
+# %%
+narrow = "literal lower=-1 upper=1 clip=true greedy=true"
+readings = {
+    "constant, sign, not greedy": "constant decoder=sign greedy=false",
+    "literal, sign, greedy": "literal decoder=sign greedy=true",
+    "narrow": narrow,
+    "narrow, up to 0.999": f"{narrow} upper=0.999",
+    "narrow, not clipped": f"{narrow} clip=false",
+    "narrow, not greedy": f"{narrow} greedy=false",
+}
+fewer, ls = replace(settings, runs=max(2, settings.runs // 5)), (1, 2, 3)
+variants = pd.concat(
+    [
+        experiments.cells("sign", {"constant, sign": "constant decoder=sign"}, settings),
+        experiments.cells("literal_sign", {"literal, sign": "literal decoder=sign"}, fewer, ls),
+        experiments.cells("reversal", readings, fewer, ls),
+    ]
+)
+
+# %% jupyter={"source_hidden": true}
+reversal = stats.duel(variants).sort_index().drop(columns=["centre leads", "best leads"])
+caption = (
+    "Mean gaps in %, with 95% intervals. Narrow is the literal reading in a box from −1 to 1, with "
+    f"clipping and greedy replacement. The first row has {settings.runs} runs on each instance, "
+    f"and the others {fewer.runs} at each l."
+)
+article.table("reversal", reversal.rename_axis("reading"), caption)
+
+# %% jupyter={"source_hidden": true}
+winner, lead = reversal.winner, reversal["best gap"] - reversal["centre gap"]
+reverses = winner.iloc[:4].tolist() == ["centre", "best", "best", "centre"]
+article.finding(
+    reverses,
+    "the reversal needs both a threshold decoder and greedy replacement",
+    "With both, centre wins under either reading. With sign but no greedy replacement, it loses.",
+)
+boxed = winner.iloc[4:].tolist() == ["centre", "best", "best", "centre"]
+article.finding(
+    boxed and lead["narrow, up to 0.999"] < lead["narrow"],
+    "it also happens under the paper's own equations, in a narrow box",
+    "There it needs clipping too, to keep points in the two stripes. That box is not quite a "
+    "threshold, since its edge +1 is itself odd. Stopping at 0.999 takes away "
+    f"{1 - lead['narrow, up to 0.999'] / lead['narrow']:.0%} of centre's lead.",
+)
+loose = "narrow, not clipped"
+article.finding(
+    0.8 < reversal["best gap"][loose] / paper < 1.25
+    and stats.effect_of_l(variants.loc[loose]).min() < stats.ALPHA / 2,  # for the two rules
+    "without clipping, that box resembles the published tables, but only on average",
+    "It shows an effect of $l$, and they show none.",
+)
+
+# %% [markdown]
+# ## How far it carries
+#
+# The explanation was found under one reading, on the paper's instances. For the next table we
+# repeat the test with one thing changed at a time. The steps are a quarter of *constant*'s and four
+# times it; with a far larger one, the radius would still span a stripe when a short run ends. In
+# the last row we change the test itself, and flip a bit by shifting its coordinate a whole stripe.
+
+
+# %%
+def shift(point: np.ndarray, population: Population) -> np.ndarray:
+    return point - np.sign(point)
+
+
+def vary(settings: Settings) -> pd.DataFrame:
+    trials = {
+        name: trial(FOUR, replace(settings, reading=reading))
+        for name, reading in [
+            ("a step of 10", "constant step=10"),
+            ("a step of 160", "constant step=160"),
+            ("the literal reading", "literal"),
+        ]
+    }
+    shifted = ["centre", *(partial(rule, flip=shift) for rule in FOUR[1:3]), "best"]
+    trials["shifted, not reflected"] = trial(shifted, settings, ("parity",))
+    return pd.concat(trials, names=["change"]).reset_index("change")
+
+
+few = replace(brief, runs=max(2, settings.runs // 10))
+varied = experiments.measured("varied", vary, few)
+others = replace(few, instances=generated.NAMES + added)
+others = experiments.measured("others", partial(trial, FOUR), others)
+
+# %% jupyter={"source_hidden": true}
+others["change"] = np.where(others.instance.isin(added), "larger instances", "generated instances")
+changes = pd.concat([crossed.assign(change="none"), others, varied]).replace({"crunch": WHOSE})
+changes["column"] = changes.decoder + " " + changes.crunch
+carries = changes.pivot_table("mean", "change", "column", sort=False)
+caption = (
+    "Mean gaps in %. The first letter says whose bits a point has, centre's or best's, and the "
+    "second whose margins. CC and CB should lose under parity, and CB and BB under sign. Each "
+    f"rule has a quarter of the budget and, after the first row, {few.runs} runs on each instance."
+)
+article.table("carries", carries, caption)
+
+# %% jupyter={"source_hidden": true}
+by_rule = changes.groupby(["decoder", "change", "crunch"])["mean"].mean().unstack()
+holds = {
+    name: by_rule.loc[name][losers].min(axis=1) > by_rule.loc[name].drop(columns=losers).max(axis=1)
+    for name, losers in LOSERS.items()
+}
+near = ["a step of 10", "a step of 160", "generated instances"]
+article.finding(
+    holds["parity"][near].all() and holds["sign"][near].all(),
+    "both predictions carry to other steps, and to generated instances",
+)
+literal = carries.loc["the literal reading"]
+article.finding(
+    holds["parity"]["the literal reading"]
+    and literal["parity BB"] < literal["parity BC"]
+    and literal["sign CC"] > 2 * carries.loc["none", "sign CC"],
+    "under the literal reading, only the first half of the explanation applies",
+    "Centre's bits still lose under parity. But that reading keeps no record, so best's point "
+    "moves at every bang, and centre's margins do not help it. Under sign, centre has no greedy "
+    "replacement to learn from.",
+)
+gain = carries["parity BB"] - carries["parity BC"]
+article.finding(
+    holds["parity"]["shifted, not reflected"] and gain["shifted, not reflected"] < gain["none"] / 2,
+    "the verdict on the bits does not depend on how we flip them",
+    "But best's gain from centre's margins under parity does: with shifting, most of it is gone. "
+    "So the evidence that freezing matters under parity is the cure, and not this crossing.",
+)
+if added:
+    parity = carries.loc["larger instances"].filter(like="parity")
+    article.finding(
+        holds["sign"]["larger instances"] and parity.max() < 2 * parity.min(),
+        "on the larger instances, only the prediction for sign can be seen",
+        f"Under parity all four points end between {parity.min():.0f}% and {parity.max():.0f}%.",
+    )
+
+# %% [markdown] tags=["aside"]
+# # In brief
+#
+# These findings go into the report's abstract and conclusions.
+
+# %% tags=["abstract"] jupyter={"source_hidden": true}
+explained = loses_bits and freezes and confirmed
+article.finding(
+    explained and mended,
+    "in our fitted version, each choice has a fault",
+    "The centre loses what the search has learned, since an average of odd numbers need not be "
+    "odd. The best individual freezes: it stands still, so some wrong decisions are never tried "
+    "again. Mending either fault brings the result to "
+    f"{gap['parity'][['centre_mended', 'best_mended']].max():.1f}% or less.",
+)
+article.finding(
+    reverses and boxed,
+    "the ranking can reverse",
+    "The centre wins if a positive coordinate opens a facility and new points are kept only when "
+    "cheaper. It also wins under the printed equations in a narrow search box, if points are "
+    "held inside it and again kept only when cheaper. The paper claimed its ranking only "
+    "for its own program.",
+)
+
+# %% tags=["conclusions"] jupyter={"source_hidden": true}
+article.finding(
+    explained and mended,
+    "the ranking says which of two faults costs more",
+    "Under the reading that fits the paper, centre loses its bits and best freezes. Parity makes "
+    "the first fault the worse, and sign the second. A few lines mend either, and under parity "
+    "both mended rules beat both of the paper's.",
+)
+article.finding(
+    reverses and boxed,
+    "details that go unprinted can decide a ranking",
+    "Here the box, the clipping and the replacement can each turn it over, and so can the decoder. "
+    "The way from real numbers to bits is a design decision of its own, studied for particle "
+    "swarms under the name of *transfer functions* (Mirjalili and Lewis, 2013). A comparison of "
+    "crunch rules should state all four.",
+)
+
+# %%
+article.save()
+
+# %% [markdown] tags=["aside"]
+# # A rule of your own
+#
+# A rule takes a `Population` and returns one point. It has the individuals `x`, their `costs`, the
+# `record` and a seeded `rng`, and it can `decode` points and take the `centre_of_mass`;
+# `help(bbbc.Population)` has the rest. Change the rule below, and run the cell again. It gets the
+# full budget at $l$ = 1, beside the published means of Tables 2 and 5, and the cell saves nothing.
+# Without the instance files it runs on generated ones, for which the paper has no means.
+
+
+# %% tags=["aside"]
+def my_rule(population: Population) -> np.ndarray:
+    """Any one of the five cheapest individuals."""
+    cheapest = population.costs.argsort(kind="stable")[:5]
+    return population.x[population.rng.choice(cheapest)]
+
+
+mine = replace(fewer, reading="constant")  # or "constant decoder=sign", or "literal"
+if library.missing(mine.instances):
+    mine = replace(mine, suite="generated", instances=generated.NAMES)
+runs = mine.sweep(crunch=["centre", "best", my_rule])
+means = stats.average(published.beside({"ours": runs}), ["source", "crunch"])
+title = f"{mine.suite} instances: {mine}"
+draw(plots.bars(means.assign(title=title), "source", "crunch", "title", height=1.8), title)
