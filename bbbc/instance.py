@@ -1,12 +1,12 @@
 """The uncapacitated facility location problem (Eqs. 5-7)."""
 
 import hashlib
+import re
 import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -128,20 +128,43 @@ def _check_pandas_labels(given: Any) -> None:
     """Refuse labels which show that pairing by position would go wrong."""
     (fixed,) = getattr(given.fixed_costs, "axes", [()])
     rows, columns = getattr(given.service_costs, "axes", [(), ()])
-    pairs = [*combinations([fixed, rows, given.facilities], 2), (columns, given.customers)]
-    for ours, theirs in pairs:
-        if set(ours) == set(theirs) and list(ours) != list(theirs):
-            raise ValueError(
-                "the labels of the costs, or the names, are in different orders; put them in "
-                "one order, as with fixed_costs.loc[service_costs.index]"
-            )
-    named = [{label for label in labels if isinstance(label, str)} for labels in (fixed, rows)]
-    if all(named) and named[0] != named[1]:
+    _check_order(fixed, rows)
+    named = (fixed, given.facilities), (rows, given.facilities), (columns, given.customers)
+    for labels, names in named:
+        if not _is_default(labels):
+            _check_order(labels, names)
+    if _is_default(fixed) or _is_default(rows):
+        return
+    ours, theirs, across = (set(_spelled(labels)) for labels in (fixed, rows, columns))
+    # Numbers against names prove nothing: they may be the row numbers that a filter left.
+    same_kind = (fixed.dtype.kind == "O") == (rows.dtype.kind == "O")
+    comparable = same_kind or "".join(ours | theirs).isdecimal()
+    if ours != theirs and (comparable or ours == across):
         warnings.warn(
             "fixed_costs and the rows of service_costs have different labels, and are paired "
             "by position; if the rows are customers, transpose them",
             stacklevel=4,
         )
+
+
+def _check_order(first: Any, second: Any) -> None:
+    for ours, theirs in (list(first), list(second)), (_spelled(first), _spelled(second)):
+        if set(ours) == set(theirs) and ours != theirs:
+            raise ValueError(
+                "the labels of the costs, or the names, are in different orders; put them in "
+                "one order, as with fixed_costs.loc[service_costs.index] once both have labels "
+                "of one type"
+            )
+
+
+def _is_default(labels: Any) -> bool:
+    return list(labels) == list(range(len(labels)))
+
+
+def _spelled(labels: Any) -> list[str]:
+    """Labels in one spelling, so that 1, 1.0, "01" and " 1" are the same, as are "A" and "a"."""
+    texts = ("".join(str(label).casefold().split()) for label in labels)
+    return [re.sub(r"^0*(\d+)(\.0*)?$", r"\1", text) for text in texts]
 
 
 def _labels(kind: str, given: Sequence[str], count: int) -> tuple[str, ...]:

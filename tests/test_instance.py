@@ -55,3 +55,62 @@ def test_row_numbers_in_different_orders_are_refused_too():
 def test_a_transposed_frame_draws_a_warning():
     with pytest.warns(UserWarning, match="transpose"):
         bbbc.Instance(FIXED, SERVICE.T)
+
+
+def labelled(fixed, rows, columns="abc", **names):
+    frame = pd.DataFrame(SERVICE.to_numpy(), rows, list(columns))
+    return bbbc.Instance(pd.Series(FIXED.to_numpy(), fixed), frame, **names)
+
+
+SPELLINGS = [
+    ([1, 2, 3], ["1", "2", "3"]),
+    ([1.0, 2.0, 3.0], ["1", "2", "3"]),
+    ([1, 2, 3], ["1.0", "2.0", "3.0"]),
+    ([0, 10, 20], ["000", "010", "020"]),
+    ([1, 2, 3], [" 1", " 2", "3 "]),
+    ([10**18 + i for i in range(3)], [str(10**18 + i) for i in range(3)]),
+    (SITES, ["North ", "SOUTH", "dear\xa0"]),
+]
+
+
+@pytest.mark.parametrize("ours, theirs", SPELLINGS)
+def test_spelling_does_not_hide_another_order(ours, theirs):
+    mixed = [ours[2], *ours[:2]]
+    for mistake in (
+        dict(fixed=mixed, rows=theirs),
+        dict(fixed=theirs, rows=mixed),
+        dict(fixed=mixed, rows=None, facilities=theirs),
+        dict(fixed=None, rows=mixed, facilities=theirs),
+        dict(fixed=None, rows=None, columns=mixed, customers=theirs),
+    ):
+        with pytest.raises(ValueError, match="different orders"):
+            labelled(**mistake)
+    assert labelled(ours, theirs, facilities=theirs).fingerprint == INSTANCE.fingerprint
+
+
+def test_labels_that_differ_only_in_case_have_an_order():
+    with pytest.raises(ValueError, match="different orders"):
+        labelled(["a", "A", "b"], ["A", "a", "b"])
+
+
+@pytest.mark.parametrize(
+    "rows, columns",
+    [([2, 3, 4], "abc"), (["7", "8", "9"], "abc"), (range(4, 7), "abc"), (SITES, "123")],
+)
+def test_numbers_that_differ_draw_the_warning(rows, columns):
+    with pytest.warns(UserWarning, match="different labels"):
+        labelled([1, 2, 3], rows, columns)
+
+
+@pytest.mark.parametrize(
+    "fixed, rows, names",
+    [
+        (None, [101, 102, 103], ()),
+        (SITES, None, ()),
+        ([0, 2, 5], SITES, ()),
+        (None, None, ["2", "0", "1"]),
+        ([1, 2, 3], [1, 2, 3], SITES),
+    ],
+)
+def test_row_numbers_and_new_names_say_nothing(fixed, rows, names):
+    assert labelled(fixed, rows, facilities=names).fingerprint == INSTANCE.fingerprint
