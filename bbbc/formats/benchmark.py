@@ -1,14 +1,16 @@
 """The OR-Library and UflLib simple formats: streams of numbers whose rows wrap freely."""
 
 import re
-from itertools import islice, repeat
+from itertools import islice
 
 import numpy as np
 
 from ..instance import Instance
 from . import layouts
-from .figures import are_costs, decimal_mark, fault, number
+from .figures import are_costs, decimal_mark, fault, numbers
 from .text import Setting, Texts, check_size, note, stream, words
+
+BLOCK = 20_000  # words converted at a time
 
 
 def parse(lines: Texts, start: int, decimal: Setting, source: str, orlib: bool) -> Instance:
@@ -17,7 +19,9 @@ def parse(lines: Texts, start: int, decimal: Setting, source: str, orlib: bool) 
     lines = [""] * start + lines[start:]  # without the title, but numbered as before
     n, m = _size(lines, start + 1)
     decimal = decimal or _decimal_mark(lines, source)
-    values = np.fromiter(map(number, stream(lines), repeat(decimal)), float)
+    unread = stream(lines)
+    blocks = iter(lambda: list(islice(unread, BLOCK)), [])
+    values = np.concatenate([numbers(block, decimal) for block in blocks])
     length = 2 + 2 * n + m * (n + 1)
     # Without its title, a simple file is known by "n m 0" and facility 1, unless it is just as
     # long as an OR-Library file, in which that 0 is a capacity.
@@ -55,7 +59,7 @@ def _size(lines: Texts, line: int) -> tuple[int, int]:
 
 
 def _decimal_mark(lines: Texts, source: str) -> str:
-    usual = "," if "," in "".join(islice(stream(lines), 20_000)) else "."
+    usual = "," if "," in "".join(islice(stream(lines), BLOCK)) else "."
     return decimal_mark(enumerate(map(words, lines), 1), usual, source, sure=usual == ".")
 
 

@@ -5,13 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
-from math import isnan
 from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
 
-from .figures import DATE, count_numbers, decimal_mark, fault, marks, number
+from .figures import DATE, count_numbers, decimal_mark, fault, marks, numbers
 from .labels import FIXED, tidy
 from .text import LOOKAHEAD, Row, Setting, Texts, check_size
 
@@ -60,7 +59,7 @@ class Grid:
         for line, name, cells in self._body():
             names.append(tidy(name))
             positions.append(line)
-            values.append(np.array([_value(cell, decimal) for cell in cells]))
+            values.append(_values(cells, decimal))
         if not names:
             raise self.refusal("the file is cut off, or the names are not in its first column")
         self.rows = Side(names, np.array(values), positions, "line")
@@ -137,8 +136,9 @@ def _body(lines: Texts, delimiter: str, top: int, margin: int, width: int) -> It
         yield line, name, cells
 
 
-def _value(cell: str, decimal: str) -> float:
-    value = number(cell, decimal)
-    if isnan(value) and cell.strip():
-        return MISSING if _NO_COST.fullmatch(cell.strip()) else WORDS
-    return value
+def _values(cells: Texts, decimal: str) -> np.ndarray:
+    values = numbers(cells, decimal)
+    for j in np.flatnonzero(~np.isfinite(values)):
+        if cell := cells[j].strip():
+            values[j] = MISSING if _NO_COST.fullmatch(cell) else WORDS
+    return values
