@@ -7,9 +7,8 @@ from os import PathLike
 from pathlib import Path
 
 from . import checks
-from .formats import benchmark, packed, table, text
+from .formats import benchmark, delimited, packed, table, text
 from .formats.figures import marks
-from .formats.grid import DELIMITERS, Grid
 from .formats.text import LOOKAHEAD, Setting, Texts, words
 from .instance import Instance
 
@@ -48,16 +47,16 @@ def parse(
     try:
         data = packed.unpack(data)
         if data.startswith(b"PK\x03\x04"):
-            from .formats import workbook  # openpyxl is slow to import
+            from .formats import sheets  # openpyxl is slow to import
 
-            lines, decimal = workbook.lines_of(data, decimal, source)
+            instance = sheets.parse(data, decimal, source, orlib=bool(format))
         else:
             lines = text.lines_of(data, encoding, source)
-        start = _size_line(lines)
-        if start is None and not format:
-            instance = table.parse(Grid(lines, decimal, source), source)
-        else:
-            instance = benchmark.parse(lines, start or 0, decimal, source, orlib=bool(format))
+            start = _size_line(lines)
+            if start is None and not format:
+                instance = table.parse(delimited.grid_of(lines, decimal, source), source)
+            else:
+                instance = benchmark.parse(lines, start or 0, decimal, source, orlib=bool(format))
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from None
     return replace(instance, name=Path(re.sub(r"(?i)\.(gz|bz2)$", "", source)).stem)
@@ -72,7 +71,7 @@ def _size_line(lines: Texts) -> int | None:
         first, second, *_ = words(line) + words(following)
         if re.fullmatch(r"-?\d+([.,]0*)?", first) and marks(second):
             return i
-        if any(_heads_a_table(line, following, mark) for mark in DELIMITERS):
+        if any(_heads_a_table(line, following, mark) for mark in delimited.DELIMITERS):
             return None
     return None
 

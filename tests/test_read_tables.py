@@ -148,7 +148,7 @@ def test_a_facility_or_customer_without_costs_does_not_vanish(cell, turn):
     customer = with_column([ROWS[0], units, *ROWS[1:], total], 3, "d", "EUR", cell, cell, cell, 0)
     for rows in (customer, [*ROWS, ["E", *[cell] * 4]], [ROWS[0], ["E", *[cell] * 4], *ROWS[1:]]):
         with pytest.raises(
-            ValueError, match=r"line \d, column '.*': .*(not a finite number|empty)"
+            ValueError, match=r"line \d, column '.*': .*(not a finite number|empty|error)"
         ):
             parse(as_csv(turn(rows)), "f")
 

@@ -10,7 +10,11 @@ import numpy as np
 from .text import Row, Texts, note, recognise
 
 # A workbook's dates come with a time of day. In a CSV, a small cost shows as a day soon after 1900.
-DATE = r"(.* )?\d+:\d\d:\d\d(\.\d+)?|(\d\d?[-/.]){2}190\d|190\d([-/.]\d\d?){2}"
+_EARLY = r"(\d\d?[-/.]){2}190\d|190\d([-/.]\d\d?){2}"
+DATE = rf"(.* )?\d+:\d\d:\d\d(\.\d+)?|{_EARLY}"
+# How a cell starts that hides a figure: as a formula, or as a day too early to be meant.
+DISGUISED = re.compile(rf"=[-+(' ]*[\w$]|{_EARLY}")
+ERROR = r"#(N/A|[A-Z/0]+[!?])"
 _NUMBER = {
     decimal: re.compile(
         rf"[+-]?(?=[{decimal}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’\xa0\u202f]\d{{3}})+)"
@@ -20,8 +24,9 @@ _NUMBER = {
 }
 _FAULTS = {
     "$": "the cell is empty, or the row is cut off",
-    "=": "{} is a formula with no saved result; save the values instead",
+    "=": "{} is a formula with no saved result; recalculate and save, or paste the values",
     "#VALUE!": "{} is a formula's error, or a large number formatted as a date",
+    ERROR: "{} is a formula's error",
     f"({DATE})$": "{} is formatted as a date or a time; format costs as numbers, or delete it",
     r"\W*[-\u2212]\W*\d": "{} is negative",
     r"\W*\d[\d\s'’]*[.,][\d.,eE+-]*\W*$": "{} does not use the file's decimal mark; see --decimal",

@@ -1,8 +1,8 @@
-"""Lines of delimited text to a header, and a grid of values under it."""
+"""Rows of cells to a header, and a grid of values under it."""
 
-import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from statistics import mode
@@ -15,8 +15,8 @@ from .labels import FIXED, tidy
 from .text import LOOKAHEAD, Row, Setting, Texts, check_size
 
 LAYOUT = "a header, then one row per facility: name, fixed cost, and a cost per customer"
-DELIMITERS = "\t;,|"
 MISSING, WORDS = np.inf, -np.inf  # the values of cells that hold no number; an empty one is NaN
+Rows = Callable[[], Iterable[Row]]  # a text is split anew each time, to save memory
 
 # What stands where a cost belongs: a placeholder, a formula or its error, a number with a unit,
 # or a number shown as a date.
@@ -33,21 +33,23 @@ class Side(NamedTuple):
     values: np.ndarray  # a row for each name
     positions: Sequence  # the number of each in the file
     counted_as: str
+    stand_ins: dict[int, dict[int, str]]  # the text of each MISSING value, by its two indices
 
     def place(self, i: int) -> str:
         return f"{self.counted_as} {self.positions[i]}"
+
+    def stand_ins_among(self, i: int, wanted: np.ndarray) -> Texts:
+        return [cell for j, cell in self.stand_ins[i].items() if wanted[j]]
 
 
 class Grid:
     """A table: its `rows`, its `columns`, the `corner` between their names, and what is `above`."""
 
-    def __init__(self, lines: Texts, decimal: Setting, source: str) -> None:
-        delimiter = max(DELIMITERS, key=partial(_score, lines))
-        head = list(islice(_rows(lines, delimiter), LOOKAHEAD))
+    def __init__(self, rows: Rows, decimal: Setting, source: str, delimiter: str = "\t") -> None:
+        head = list(islice(filled(rows()), LOOKAHEAD))
         top, header, margin = _header(head)
         self.corner, *headings = map(tidy, header[margin:])
-        # The rows are split anew each time: a list of all cells would take too much memory.
-        self._body = partial(_body, lines, delimiter, top, margin, len(header))
+        self._body = partial(_body, rows, delimiter, top, margin, len(header))
         usual = "," if delimiter == ";" else "."
         figures = ((line, cells) for line, _, cells in self._body())
         decimal = decimal or decimal_mark(figures, usual, source, sure=delimiter == ",")
@@ -56,15 +58,19 @@ class Grid:
         names = []
         positions = []
         values = []
-        for line, name, cells in self._body():
+        across: dict = defaultdict(dict)
+        down: dict = defaultdict(dict)
+        for i, (line, name, cells) in enumerate(self._body()):
             names.append(tidy(name))
             positions.append(line)
             values.append(_values(cells, decimal))
+            for j in np.flatnonzero(values[i] == MISSING):
+                across[i][j] = down[j][i] = cells[j].strip()
         if not names:
             raise self.refusal("the file is cut off, or the names are not in its first column")
-        self.rows = Side(names, np.array(values), positions, "line")
+        self.rows = Side(names, np.array(values), positions, "line", across)
         columns = range(margin + 2, len(header) + 1)
-        self.columns = Side(headings, self.rows.values.T, columns, f"line {top}, column")
+        self.columns = Side(headings, self.rows.values.T, columns, f"line {top}, column", down)
 
     def refusal(self, cause: str) -> ValueError:
         """The error for a fault of the whole table."""
@@ -76,25 +82,13 @@ class Grid:
         return ValueError(f"line {line}, column {self.columns.names[j]!r:.40}: {fault(cells[j])}")
 
 
-def _score(lines: Texts, delimiter: str) -> tuple:
-    """How many of the first rows a delimiter splits into a table's, into three, and into two."""
-    head = [line[:2000] for line in islice(filter(str.strip, lines), LOOKAHEAD)]
-    split = [cells for _, cells in _rows(head, delimiter) if len(cells) > 1]
-    wide = [any(map(marks, cells)) for cells in split if len(cells) > 2]
-    return sum(wide), len(wide), len(split)
-
-
-def _rows(lines: Texts, delimiter: str) -> Iterator[Row]:
-    """The rows that hold anything, without their trailing empty cells."""
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if cells and not (len(cells) == 1 and cells[0].startswith("#")):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise ValueError(f"line {reader.line_num}: a quote is never closed? ({error})") from None
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows that hold anything but a comment, without their trailing empty cells."""
+    for line, cells in rows:
+        while cells and not cells[-1].strip():
+            cells.pop()
+        if cells and not (len(cells) == 1 and cells[0].startswith("#")):
+            yield line, cells
 
 
 def _header(head: list[Row]) -> tuple[int, Texts, int]:
@@ -120,9 +114,9 @@ def _header(head: list[Row]) -> tuple[int, Texts, int]:
     return top, header, margin
 
 
-def _body(lines: Texts, delimiter: str, top: int, margin: int, width: int) -> Iterator[tuple]:
+def _body(rows: Rows, delimiter: str, top: int, margin: int, width: int) -> Iterator[tuple]:
     """The line, the name and the cells of each row under the header, all as wide as it."""
-    below = (row for row in _rows(lines, delimiter) if row[0] > top)
+    below = (row for row in filled(rows()) if row[0] > top)
     for count, (line, row) in enumerate(below, 1):
         if len(row) > width or "".join(row[:margin]).strip():
             raise ValueError(

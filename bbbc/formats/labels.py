@@ -62,6 +62,10 @@ DOUBTFUL = _called(
 )
 
 REMARK = _called("|remarks?|comments?|units?|currency|(note|source)s?( :.*)?|(.* )?(date|updated)")
+WHEN = _called(
+    r".*\b(dates?|(date)?time(stamp)?$|updated|modified|created|opened|expiry|since|until)\b.*"
+    r"|\w+ed (at|on)|opens|closes"
+)
 CODE = _called(r"(\w+ )*(id|no|number|index|#|zip|(post)?code)")
 NAME = _called(r"|(\w+ )*(id|no|number|index|#|name)|site|facility|depot|warehouse|plant")
 AXIS = _called("(?:coord |point )?(x|y|lat|lo?ng?|easting|northing)(itude| ?coord.*| ?pos| k?m)?")

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from ..instance import Instance
+from . import remarks
 from .figures import are_costs, marks
 from .grid import WORDS, Grid, Side
 from .labels import CAPACITY, DOUBTFUL, FIXED, NAME, NOT_A_COST, REMARK, TOTAL
@@ -25,11 +26,12 @@ def parse(grid: Grid, source: str) -> Instance:
     check_one_table(grid)
     notes = check_axes(grid, headings + names if turned else headings)
     check_kind(grid, turned)
-    if not (headed or turned):
+    fixed_is_named = headed or turned
+    if not fixed_is_named:
         notes.append(_assume_fixed(grid))
 
-    rows, rows_out = _divide(grid.rows, headings)
-    columns, columns_out = _divide(grid.columns, names)
+    rows, rows_out = _divide(grid.rows, headings, fixed_is_named)
+    columns, columns_out = _divide(grid.columns, names, fixed_is_named)
     if left_out := rows_out + columns_out:
         notes.append(f"not costs, and so left out: {', '.join(left_out)}")
     _check_cells(grid, rows, columns)
@@ -67,16 +69,14 @@ def _assume_fixed(grid: Grid) -> str:
     return f"no column is headed 'fixed cost', so {heading!r:.40} is taken as it"
 
 
-def _divide(side: Side, across: Texts) -> tuple[Kept, Texts]:
+def _divide(side: Side, across: Texts, fixed_is_named: bool) -> tuple[Kept, Texts]:
     """The rows (or columns) that should hold costs, and words for those that are left out."""
-    costs = np.isfinite(side.values).any(axis=0) & [not (TOTAL(x) or CAPACITY(x)) for x in across]
+    no_costs = remarks.find(side, across, fixed_is_named)
     kept: Kept = {}
     left_out = []
     for i, name in enumerate(side.names):
         place = side.place(i)
-        cells = side.values[i, costs]
-        remark = not np.isfinite(cells).any() and (REMARK(name) or WORDS in cells)
-        if (TOTAL(name) or CAPACITY(name) or remark) and not FIXED(name):
+        if (TOTAL(name) or CAPACITY(name) or i in no_costs) and not FIXED(name):
             if name or not np.isnan(side.values[i]).all():
                 left_out.append(f"{name!r:.40} ({place})" if name else place)
         elif not name:

@@ -1,67 +1,90 @@
-"""One sheet of an Excel workbook, as lines of text."""
+"""The visible sheets of an Excel workbook, as rows of cells."""
 
+import re
 import warnings
 from collections.abc import Iterator
+from datetime import time
 from io import BytesIO
-from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 from openpyxl import load_workbook
 
-from .figures import count_numbers, decimal_mark
 from .labels import tidy
-from .text import LOOKAHEAD, Setting, Texts, check_bytes, note
+from .text import check_bytes
+
+Cell = str | float  # a fraction stays a float, since its decimal mark is not in doubt
 
 
-def lines_of(data: bytes, decimal: Setting, source: str) -> tuple[Texts, str]:
-    """The first visible sheet with figures as tab-separated lines, and their decimal mark."""
+class Sheet(NamedTuple):
+    title: str
+    rows: list[list[Cell]]
+    alone: bool  # the workbook has no other sheet
+    doubtful: list[str]  # the addresses of formulas whose saved 0 may not be a result
+
+
+def visible_sheets(data: bytes) -> Iterator[Sheet]:
+    """Each sheet is read only when it is asked for."""
+    file = BytesIO(data)
     try:
+        archive = ZipFile(file)
+        check_bytes(sum(part.file_size for part in archive.infolist()))
+        if b"purl.oclc.org/ooxml" in archive.read("_rels/.rels"):
+            raise ValueError("it is Strict Open XML; save it as an ordinary Excel Workbook")
+        # Programs that do not calculate ask the next one to. openpyxl reports this of every file.
+        settings = (archive.read(part) for part in archive.namelist() if "workbook.xml" in part)
+        uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', b"".join(settings)))
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            sheet, rows = _load(BytesIO(data))
+            book = load_workbook(file, read_only=True)
+            results = load_workbook(file, read_only=True, data_only=True)
+        for page in book:
+            if page.sheet_state == "visible":
+                with warnings.catch_warnings(action="ignore"):
+                    sheet = _sheet(page, results[page.title], uncalculated)
+                yield sheet
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         cause = str(error).partition("\n")[0]
         raise ValueError(f"cannot be read as an .xlsx workbook ({cause})") from None
-    if len(sheet.parent.sheetnames) > 1:
-        note(source, f"sheet {sheet.title!r} is read, and the other sheets are left out")
-    typed = ([cell for cell in row if isinstance(cell, str)] for row in rows)
-    mark = decimal or decimal_mark(enumerate(typed, 1), ".", source)
-    return ["\t".join(_written(cell, mark) for cell in row) for row in rows], mark
 
 
-def _load(file: BytesIO) -> tuple[Any, list]:
-    """The sheet that holds the table, and its rows."""
-    archive = ZipFile(file)
-    check_bytes(sum(part.file_size for part in archive.infolist()))
-    if b"purl.oclc.org/ooxml" in archive.read("_rels/.rels"):
-        raise ValueError("it is Strict Open XML; save it as an ordinary Excel Workbook")
-    book = load_workbook(file, read_only=True, data_only=True)
-    sheet = max((sheet for sheet in book if sheet.sheet_state == "visible"), key=_promise)
-    rows = list(_rows(load_workbook(file, read_only=True)[sheet.title]))
-    if any(str(cell).startswith("=") for cell in chain(*rows)):
-        saved = list(_rows(sheet))
-        # Programs that do not calculate save nothing, or 0, for every formula.
-        if any(new and new != old for old, new in zip(chain(*rows), chain(*saved), strict=True)):
-            return sheet, saved
-    return sheet, rows
+def _sheet(page: Any, results: Any, uncalculated: bool) -> Sheet:
+    """A formula stands for its saved result if that can be believed, and else for itself."""
+    rows = []
+    formulas = set()
+    for row in _rows(page):
+        rows.append([_cell(cell.value) for cell in row])
+        formulas |= {cell.coordinate for cell in row if cell.data_type == "f"}
+    saved = []
+    if formulas:
+        filled = (cell for row in _rows(results) for cell in row if _is_saved(cell))
+        saved = [cell for cell in filled if cell.coordinate in formulas]
+    # Programs that do not calculate save nothing, or 0, for a formula. As a date, 0 is midnight.
+    zeros = [cell for cell in saved if cell.value in (0, time())]
+    sure = [cell for cell in saved if cell.value not in (0, time(), None)]
+    if not sure or (uncalculated and len(zeros) > len(sure)):
+        saved = sure
+        zeros = []
+    for cell in saved:
+        rows[cell.row - 1][cell.column - 1] = _cell(cell.value)
+    doubtful = [cell.coordinate for cell in zeros if uncalculated]
+    return Sheet(page.title, rows, len(page.parent.sheetnames) == 1, doubtful)
 
 
-def _promise(sheet: Any) -> int:
-    """2 for a sheet with two figures in a row, as a table has; 1 for lone figures; else 0."""
-    head = islice(filter(any, _rows(sheet)), LOOKAHEAD)
-    return min(2, max((count_numbers(map(str, row)) for row in head), default=0))
+def _is_saved(cell: Any) -> bool:
+    return cell.value is not None or cell.data_type == "str"  # the result "" shows only by its type
 
 
-def _rows(sheet: Any) -> Iterator[list]:
-    sheet.reset_dimensions()  # the size that a sheet declares can be too small
+def _rows(page: Any) -> Iterator[tuple]:
+    page.reset_dimensions()  # the size that a sheet declares can be too small
     size = 0
-    for row in sheet.values:
-        size += len(str(row))  # a text is stored once, however often used
+    for row in page.rows:
+        size += len(str([cell.value for cell in row]))  # a text is stored once, however often used
         check_bytes(size)
-        yield [getattr(cell, "text", cell) for cell in row]  # an array formula is an object
+        yield row
 
 
-def _written(cell: Any, decimal: str) -> str:
-    if isinstance(cell, float):
-        return repr(cell).replace(".", decimal)
-    return "" if cell is None else '"' + tidy(str(cell)).replace('"', '""') + '"'
+def _cell(value: Any) -> Cell:
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() else value
+    value = getattr(value, "text", value)  # an array formula is an object
+    return "" if value is None else tidy(str(value))
