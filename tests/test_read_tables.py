@@ -92,6 +92,9 @@ def test_one_problem_in_several_forms(name):
         ("fixed-heading.csv", (250, (1,)), "^$"),
         ("odd-names.csv", (160, (0,)), "kept .*'Total Wine', 'On Demand Ltd', 'Capacity Partners'"),
         ("wrapped-heading.xlsx", (160, (0,)), r"left out: 'Capacity \(t\)'"),
+        ("numbered-columns.xlsx", (160, (0,)), "^$"),
+        ("commas-in-cells.xlsx", (160, (0,)), "left out: 'Address'"),
+        ("date-column.xlsx", (160, (0,)), "left out: 'Date opened'"),
     ],
 )
 def test_a_sample_is_read(name, best, note, recwarn):
@@ -104,6 +107,10 @@ def test_a_sample_is_read(name, best, note, recwarn):
     [
         ("demand-row.csv", "line 4: 'Annual demand' does not look like a cost"),
         ("date-format.xlsx", "line 2, column 'A': .* formatted as a date"),
+        (
+            "uncalculated.xlsx",
+            "sheet 'Sheet', line 2, column 'A': '=Km!C2.40' is a formula with no",
+        ),
         ("strict.xlsx", "Strict Open XML; save it as"),
         ("two-columns.xlsx", "the service costs are missing"),
         ("two-tables.xlsx", "line 1, column 7: a second table .* must hold one table"),
@@ -450,6 +457,30 @@ def test_two_tables_with_no_gap_show_by_their_names():
     for rows in (beside, ROWS + FLOWS, ROWS + ROWS):
         with pytest.raises(ValueError, match="one table"):
             parse(as_csv(rows), "f")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Rate", 4, 5], ["Tax", 1, 2], [], *ROWS],
+        [["Home depot", "N"], ["Reserve", "S"], [], *ROWS],
+        [*ROWS, [], ["Unit", *["EUR"] * 4], ["Total", 1, 2, 3, 4]],
+        [*ROWS, [], ["By", "Ada", "=TODAY()"]],
+        [ROWS[0] + ["", "Owner", "Capacity"], *(row + ["", "Ada", 9] for row in ROWS[1:])],
+        turned(with_column(ROWS, 2, "Address", *['"Dock\nRoad"'] * 3)),
+    ],
+)
+@pytest.mark.parametrize("save", [as_csv, as_workbook])
+def test_settings_footers_and_addresses_are_no_second_table(rows, save):
+    assert content(parse(save(rows), "f")) == EXPECTED
+
+
+@pytest.mark.parametrize("cell, value", [("1,900", 1900), ("€ 7", 7), ("\u0663", 3), ("1e3", 1000)])
+def test_one_odd_figure_in_a_long_row(cell, value):
+    figures = [f"{i}.5" for i in range(40)]
+    rows = [["site", "fixed", *range(41)], ["N", 4, *figures[:30], f'"{cell}"', *figures[30:]]]
+    costs = parse(as_csv(rows), "f").service_costs[0].tolist()
+    assert costs.pop(30) == value and costs == list(map(float, figures))
 
 
 def test_gaps_and_remarks_do_not_make_a_second_table():

@@ -28,8 +28,10 @@ def _score(lines: Texts, delimiter: str) -> tuple:
 
 def _rows(lines: Texts, delimiter: str) -> Iterator[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    start = 1  # a row may take several lines
     try:
         for cells in reader:
-            yield reader.line_num, cells
+            yield start, cells
+            start = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {reader.line_num}: a quote is never closed? ({error})") from None

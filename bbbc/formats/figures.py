@@ -13,7 +13,7 @@ from .text import Row, Texts, note, recognise
 _EARLY = r"(\d\d?[-/.]){2}190\d|190\d([-/.]\d\d?){2}"
 DATE = rf"(.* )?\d+:\d\d:\d\d(\.\d+)?|{_EARLY}"
 # How a cell starts that hides a figure: as a formula, or as a day too early to be meant.
-DISGUISED = re.compile(rf"=[-+(' ]*[\w$]|{_EARLY}")
+DISGUISED = re.compile(rf"=(?!TODAY|NOW|HYPERLINK)[-+(' ]*[\w$]|{_EARLY}")
 ERROR = r"#(N/A|[A-Z/0]+[!?])"
 _NUMBER = {
     decimal: re.compile(

@@ -124,8 +124,8 @@ def _body(rows: Rows, delimiter: str, top: int, margin: int, width: int) -> Iter
                 "hold one table"
             )
         name, *cells = row[margin:] + [""] * (width - len(row))
-        if delimiter in name and (breaks := name.count("\n")):
-            raise ValueError(f"line {line - breaks}: a quote is never closed")
+        if delimiter in name and "\n" in name:
+            raise ValueError(f"line {line}: a quote is never closed")
         check_size(count, len(cells) - 1, line)
         yield line, name, cells
 

@@ -13,8 +13,8 @@ from .labels import CAPACITY, FIXED, REMARK, TOTAL, WHEN
 from .text import Texts
 
 _DATE = re.compile(rf"{DATE}|\d\d?\.\d\d?\.\d{{4}}")
-_RECENT_YEAR = re.compile(r"\b(19[5-9]\d|20\d\d)\b")
-_WORDY = re.compile(r"\D{3,}")  # unlike `C` or `Shop 3`, which can only be names
+_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
+_WORDY = re.compile(r"\D{3,}(20\d\d)?")  # unlike `C` or `Shop 3`, which can only be names
 
 
 def find(side: Side, across: Texts, fixed_is_named: bool) -> set[int]:
@@ -49,8 +49,8 @@ def _is_plain(name: str) -> bool:
 
 
 def _out_of_scale(dates: Texts, figures: np.ndarray) -> bool:
-    """Are all the dates recent, and as numbers a factor of ten away from every figure?"""
-    days = [365 * (int(year) - 1900) for year in _RECENT_YEAR.findall(" ".join(dates))]
-    if len(days) < len(dates):
+    """Do the dates reach 1950, and are they as numbers a factor of ten away from every figure?"""
+    days = [365 * (int(year) - 1900) for year in _YEAR.findall(" ".join(dates))]
+    if len(days) < len(dates) or max(days) < 365 * 50:
         return False
     return not np.any((figures > min(days) / 10) & (figures < max(days) * 10))

@@ -6,23 +6,26 @@ import numpy as np
 
 from .figures import count_numbers
 from .grid import WORDS, Grid, Side
-from .labels import AXIS, CAPACITY, CODE, CUSTOMER, FIXED, ROUTE_COST
+from .labels import AXIS, CAPACITY, CODE, CUSTOMER, FIXED, ROUTE_COST, TOTAL
 from .text import Texts
 
 
 def check_one_table(grid: Grid) -> None:
     """Refuse a second table above the first, below it or beside it."""
-    # A title has neither rows of figures nor the names of the rows.
+    # Titles and settings have fewer figures than a row of costs, and give no row a value.
     names = set(filter(None, grid.rows.names))
-    if sum(count_numbers(row) > 1 or not names.isdisjoint(row) for row in grid.above) > 1:
+    customers = max(2, np.isfinite(grid.rows.values).any(axis=0).sum() - 1)
+    alike = [count_numbers(row) >= customers or bool(names & set(row[:-1])) for row in grid.above]
+    if sum(alike) > 1:
         raise grid.refusal("another table stands above this one, but a sheet must hold one table")
     _check_gaps(grid.columns)
     _check_gaps(grid.rows)
 
 
 def _check_gaps(side: Side) -> None:
-    """A second table shows as figures, a gap, and then names for all the figures that follow."""
+    """A second table shows as figures, a gap, and then names for all the costs that follow."""
     numeric = np.isfinite(side.values)
+    numeric[[bool(TOTAL(name) or CAPACITY(name)) for name in side.names]] = False
     for before, i in pairwise(np.flatnonzero(~np.isnan(side.values).all(axis=1)).tolist()):
         if side.positions[i] - side.positions[before] > 1 and numeric[:i].any():
             names = side.values[i, numeric[i:].any(axis=0)]

@@ -13,6 +13,7 @@ from .text import LOOKAHEAD, Setting, Texts, note
 from .workbook import Sheet, visible_sheets
 
 _SPOILED = re.compile(f"{DISGUISED.pattern}|{ERROR}")
+_DIGIT = re.compile(r"\d")
 
 
 def parse(data: bytes, decimal: Setting, source: str, orlib: bool) -> Instance:
@@ -72,16 +73,19 @@ def _holds_costs(head: list[Texts]) -> bool:
 def _is_rival(earlier: list[Texts], later: list[Texts]) -> bool:
     """Is a sheet without costs meant as the table, rather than a later sheet with them?
 
-    It is if it has the same names, across and down, or the fixed costs that the later one lacks.
+    It is if it has the fixed costs that the later one lacks, or the same names across and down.
     """
     columns = list(zip_longest(*earlier, fillvalue=""))
     if not any(map(FIXED, chain(*later))):
-        for column in columns:
-            if any(map(FIXED, column)) and count_numbers(column) > 1:
+        for line in chain(earlier, columns):
+            if any(map(FIXED, line)) and len(list(filter(_DIGIT.search, line))) > 1:
                 return True
     header = max(later, key=lambda row: len(list(filter(None, row))))
     names = [next(filter(None, row)) for row in later]
-    return _repeats(earlier, header) and _repeats(columns, names)
+    return any(
+        _repeats(earlier, across) and _repeats(columns, down)
+        for across, down in [(header, names), (names, header)]
+    )
 
 
 def _repeats(lines: Sequence[Sequence[str]], names: Texts) -> bool:
