@@ -35,23 +35,25 @@ _FAULTS = {
 
 def number(cell: str, decimal: str) -> float:
     """The value of a cell, which may group its thousands; NaN if it is not a number."""
-    cell = cell.strip(" \t\n\xa0\u2009\u202f\u3000$€£₺¥").replace("\u2212", "-")
-    if not _NUMBER[decimal].fullmatch(cell):
+    if cell.strip("0123456789eE+-") != decimal and not cell.isdecimal():  # most are that plain
+        cell = cell.strip(" \t\n\xa0\u2009\u202f\u3000$€£₺¥").replace("\u2212", "-")
+        if not _NUMBER[decimal].fullmatch(cell):
+            return nan
+        cell = re.sub(rf"[^\deE+\-{decimal}]", "", cell)
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
         return nan
-    return float(re.sub(rf"[^\deE+\-{decimal}]", "", cell).replace(",", "."))
 
 
 def numbers(cells: Texts, decimal: str) -> np.ndarray:
-    """`number` for many cells, quickly where they are plain. The word `inf` may be infinite."""
+    """`number` for many cells, quickly if all are plain. The word `inf` may be infinite."""
     joined = "".join(cells)
     other_mark = "," if decimal == "." else "."
     if other_mark not in joined and "_" not in joined:  # Python would read 6_0 as 60
         plain = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
         with suppress(ValueError):
             return np.array(plain, float)
-    if len(cells) > 8:  # so that one remark does not slow down a whole row
-        half = len(cells) // 2
-        return np.append(numbers(cells[:half], decimal), numbers(cells[half:], decimal))
     return np.array([number(cell, decimal) for cell in cells])
 
 

@@ -7,6 +7,7 @@ A name is a label if it is a keyword with nothing around it but qualifiers and a
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 
 # A word ends at punctuation, at a digit, and at a capital in camelCase.
 _WORD = re.compile(r"[(\[/#]|:(?=.)|\d+|[^\W\d_]+?(?:(?<=\w[a-z])(?=[A-Z])|(?![^\W\d_]))")
@@ -35,10 +36,15 @@ def tidy(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFC", cell).split())
 
 
+@lru_cache(maxsize=2**16)  # each name takes many tests
+def _words(name: str) -> str:
+    return " ".join(_WORD.findall(name))
+
+
 def _called(keywords: str) -> Callable:
     """A test for a name whose words are these, in any letter case, with or without a unit."""
     pattern = re.compile(f"(?i)(?:{keywords}){_UNIT}")
-    return lambda name: pattern.fullmatch(" ".join(_WORD.findall(name)))
+    return lambda name: pattern.fullmatch(_words(name))
 
 
 def _qualified(keywords: str) -> Callable:

@@ -67,7 +67,9 @@ def _holds_costs(head: list[Texts]) -> bool:
     for row in head:
         _, *cells = filter(None, row)
         spoiled += sum(bool(marks(cell) or _SPOILED.match(cell)) for cell in cells) > 1
-    return spoiled > 1 or any(count_numbers(row) > 1 for row in head)
+        if count_numbers(row) > 1 or spoiled > 1:
+            return True
+    return False
 
 
 def _is_rival(earlier: list[Texts], later: list[Texts]) -> bool:

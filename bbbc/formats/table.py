@@ -98,11 +98,11 @@ def _check_cells(grid: Grid, rows: Kept, columns: Kept) -> None:
     values = grid.rows.values
     filled = np.isfinite(values).any(axis=0)
     last = filled.cumsum().argmax()  # the last column with numbers
+    wanted = np.array(list(columns.values()), int)
+    valid = are_costs(values)[:, wanted]
     for name, i in rows.items():
-        valid = are_costs(values[i])
-        for j in columns.values():
-            if not valid[j]:
-                raise grid.bad_cell(i, j)
+        if not valid[i].all():
+            raise grid.bad_cell(i, wanted[valid[i].argmin()])
         # A row that lacks a cell would pass its total off as a cost.
         if np.isnan(values[i, last]) and not FIXED(name):
             raise grid.bad_cell(i, last)
