@@ -13,7 +13,7 @@ import bbbc
 from bbbc.experiment import OPTIONS, run_seed
 
 RELEASED = ROOT / "tests/released"
-STORED_RUNS = {"691cd41": 18, "94350b6": 88}
+STORED_RUNS = {"691cd41": 18, "94350b6": 88, "e68c28e": 80}
 RUNS = pd.concat(
     pd.read_csv(RELEASED / commit / "runs.csv", converters={"cost": float})
     for commit in STORED_RUNS
