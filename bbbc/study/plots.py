@@ -91,7 +91,7 @@ def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
         for (source, rule), each in part.groupby(["source", "crunch"], sort=False):
             # The paper's are hollow, those of the reading that fits them solid, and others pale.
             face = {"published": "white", "constant": None}.get(source, (COLOURS[rule], 0.4))
-            style = points(rule) | {"mfc": face, "ms": 4, "label": f"{source}, {rule}"}
+            style: Style = points(rule) | {"mfc": face, "ms": 4, "label": f"{source}, {rule}"}
             ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
         ax.set_xticks(range(len(names)), names)
         ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
