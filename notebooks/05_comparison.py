@@ -359,8 +359,9 @@ article.finding(
 )
 
 # %% tags=["conclusions"] jupyter={"source_hidden": true}
+misfit = (rows["centre gap"] / paper["centre gap"] - 1).abs()
 article.finding(
-    replicates and literal["centre gap"] > 1.5 * paper["centre gap"],
+    replicates and settings.same_budget and misfit.constant < 0.1 and misfit.literal > 0.5,
     "the paper's conclusion is sturdier than its numbers",
     "Best beats centre in the published results, in a reading that nearly matches them, and in one "
     "that misses them by far. A reader who takes that ranking from the paper is not misled about "

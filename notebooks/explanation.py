@@ -414,6 +414,7 @@ readings = {
     "narrow, up to 0.999": f"{narrow} upper=0.999",
     "narrow, not clipped": f"{narrow} clip=false",
     "narrow, not greedy": f"{narrow} greedy=false",
+    "narrow, widened to ±2": f"{narrow} lower=-2 upper=2",
 }
 fewer, ls = replace(settings, runs=max(2, settings.runs // 5)), (1, 2, 3)
 variants = pd.concat(
@@ -441,12 +442,12 @@ article.finding(
     "the reversal needs both a threshold decoder and greedy replacement",
     "With both, centre wins under either reading. With sign but no greedy replacement, it loses.",
 )
-boxed = winner.iloc[4:].tolist() == ["centre", "best", "best", "centre"]
+boxed = winner.iloc[4:].tolist() == ["centre", "best", "best", "centre", "best"]
 article.finding(
     boxed and lead["narrow, up to 0.999"] < lead["narrow"],
-    "it also happens under the paper's own equations, in a narrow box",
-    "There it needs clipping too, to keep points in the two stripes. That box is not quite a "
-    "threshold, since its edge +1 is itself odd. Stopping at 0.999 takes away "
+    "centre can also win under the paper's own equations, in a narrow box",
+    "It needs greedy replacement, and clipping to keep points in the two stripes. That box is not "
+    "quite a threshold, since its boundary +1 is itself odd. Stopping at 0.999 takes away "
     f"{1 - lead['narrow, up to 0.999'] / lead['narrow']:.0%} of centre's lead.",
 )
 loose = "narrow, not clipped"
@@ -525,7 +526,8 @@ article.finding(
 )
 gain = carries["parity BB"] - carries["parity BC"]
 article.finding(
-    holds["parity"]["shifted, not reflected"] and gain["shifted, not reflected"] < gain["none"] / 2,
+    holds["parity"]["shifted, not reflected"]
+    and abs(gain["shifted, not reflected"]) < gain["none"] / 2,
     "the verdict on the bits does not depend on how we flip them",
     "But best's gain from centre's margins under parity does: with shifting, most of it is gone. "
     "So the evidence that freezing matters under parity is the cure, and not this crossing.",

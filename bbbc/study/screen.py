@@ -19,7 +19,7 @@ def read(settings: Settings) -> tuple[pd.DataFrame, dict[str, Any], str]:
     warning = ""
     if replace(settings, runs=own.runs, seed=own.seed, reading=own.reading) != own:
         warning = (
-            "> **The screen does not apply to these settings.** It was made on the paper's "
+            "> **The survey does not apply to these settings.** It was made on the paper's "
             f"{len(own.instances)} instances, with {own.max_evaluations:,} evaluations and a "
             f"population of {own.population}, and says nothing about the runs made here."
         )
