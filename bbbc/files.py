@@ -1,11 +1,13 @@
-"""Writing files so that an interruption never leaves half of one."""
+"""Writing files so that neither a failure nor an interruption leaves half of one, or of a set."""
 
+import errno
 import os
 import signal
+import tempfile
 import threading
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 
@@ -17,14 +19,70 @@ def write(path: Path, content: str | bytes) -> None:
         return
     path = path.resolve() if path.is_symlink() else path
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{uuid.uuid4().hex}.part")
+    partial = _beside(path)
     try:
-        partial.write_bytes(data)
-        os.replace(partial, path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        with _naming(path):
+            partial.write_bytes(data)
+            os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_all(folder: Path, contents: Mapping[str, str | bytes]) -> None:
+    """Write every file into `folder`, or else leave it as it was."""
+    earlier = []
+    with uninterrupted():
+        with ExitStack() as undo:
+            for name, content in contents.items():
+                path = (folder / name).resolve()
+                with _naming(folder / name):
+                    for parent in reversed(path.parents):
+                        if not parent.exists():
+                            parent.mkdir(exist_ok=True)
+                            undo.callback(parent.rmdir)
+                    if path.exists():
+                        earlier.append(_move_aside(path))
+                        undo.callback(os.replace, earlier[-1], path)
+                    write(path, content)
+                    undo.callback(path.unlink)
+            undo.pop_all()
+        for path in earlier:
+            path.unlink()
+
+
+def check_folder(folder: Path) -> None:
+    """Raise now what writing in `folder` would raise later. It creates nothing."""
+    with _naming(folder):
+        nearest = next(filter(os.path.lexists, [folder, *folder.parents]))
+        tempfile.TemporaryFile(dir=nearest).close()
+
+
+def check_file(path: Path) -> None:
+    """Raise now what replacing `path` would raise later. Only trying tells, on every system."""
+    check_folder(path.parent)
+    if path.exists():
+        with uninterrupted(), _naming(path):
+            real = path.resolve()
+            os.replace(_move_aside(real), real)
+
+
+def _move_aside(path: Path) -> Path:
+    if not path.is_file():
+        raise OSError(errno.EEXIST, "It is in the way, and is not a file")
+    return path.replace(_beside(path))
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{uuid.uuid4().hex}.part")
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """An error names the file that the user knows, not a temporary one."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
 
 
 @contextmanager

@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from .. import files
+
 PACKAGE = Path(__file__).resolve().parents[1]
 STAGING = ".staging-"  # starts the name of the folder that `bbbc reproduce` works in
 
@@ -34,6 +36,13 @@ def home() -> Path | None:
     return next(filter(has_notebooks, [Path.cwd(), *Path.cwd().parents]), None)
 
 
+def own(relative: str, results: Path) -> Path:
+    """As `shipped`, but the user's: from the checkout around `results`, or around here."""
+    results = results.resolve()
+    around = filter(is_checkout, [results, *results.parents, Path.cwd(), *Path.cwd().parents])
+    return next(filter(Path.exists, (each / relative for each in around)), shipped(relative))
+
+
 def destination(out: str | Path | None, as_in_paper: bool) -> Path:
     """The folder to write to: `out` if given, else home for the paper's settings, else out/."""
     if out in (None, ""):
@@ -50,6 +59,17 @@ def destination(out: str | Path | None, as_in_paper: bool) -> Path:
             "choose another folder"
         )
     return folder
+
+
+def check_writable(folder: Path) -> None:
+    """Find out before the work, not after it, that the results cannot be saved."""
+    try:
+        for part in ("", "data/runs", "data/tables", "data/convergence", "figures"):
+            files.check_folder(folder / part)
+    except OSError as error:
+        raise ValueError(
+            f"cannot write to {error.filename}: {error.strerror}. Mend that, or choose another out."
+        ) from None
 
 
 def origin(out: str | Path | None) -> Path:
