@@ -3,6 +3,7 @@ import shutil
 
 import pandas as pd
 import pytest
+from conftest import ROOT, edit
 
 FURTHER = ("sign", "replacement", "steps", "boxes", "elsewhere", "forgetful")
 
@@ -65,7 +66,7 @@ def test_a_changed_run_is_named(copy_of, cli, column, value, complaints):
     ["tables/table_7.csv", "tables/table_7.md", "tables/table_7.tex", "tables/table_1.csv"]
     + ["convergence/table_2.csv", "runs/table_4.csv", "runs/baselines.csv"]
     + ["runs/literal.csv", "runs/table_4_constant.csv", "tables/table_7_constant.tex"]
-    + ["tables/table_3_side_by_side.md"],
+    + ["tables/table_3_side_by_side.md", "tables/table_3_side_by_side.tex"],
 )
 def test_a_lost_row_is_named(copy_of, cli, name):
     results = copy_of(re.search("/(table_[2-7]|[a-z]+)", name)[1])
@@ -101,3 +102,23 @@ def test_missing_runs_and_a_later_format_are_named(copy_of, cli):
     record.write_text(record.read_text().replace('"format": 1', '"format": 99'))
     status, report, _ = cli("verify", results)
     assert status == 1 and "table_5.json is missing" in report and "its format is 99" in report
+
+
+@pytest.mark.parametrize("release", ["94350b6", "this one"])
+@pytest.mark.parametrize("spoil", ["number", "row", "comment", "heading"])
+def test_a_spoilt_tex_is_named_in_either_layout(copy_of, tmp_path, cli, release, spoil):
+    if release == "this one":
+        copy_of("table_6")
+    else:
+        shutil.copytree(ROOT / "tests/released" / release / "data", tmp_path / "data")
+    path = tmp_path / "data/tables/table_6_side_by_side.tex"
+    row = re.findall(r"generated\w+ & .*\n", path.read_text("utf-8"))[-1]
+    old, new = {
+        "number": (row, row.replace(r" \\", r"1 \\")),
+        "row": (row, ""),
+        "comment": (row, f"% {row}"),
+        "heading": ("Worst", "Mean"),
+    }[spoil]
+    edit(path, old, new)
+    status, report, _ = cli("verify", tmp_path)
+    assert status == 1 and report.startswith("data/tables/table_6_side_by_side.tex has")

@@ -12,7 +12,7 @@ import pandas as pd
 from .. import checks, library
 from ..experiment import execute
 from ..instance import Instance
-from ..study import convergence, store, tables
+from ..study import convergence, latex, store, tables
 
 
 def verify(folder: Path, jobs: int = -1) -> tuple[int, list[str]]:
@@ -106,9 +106,15 @@ def _compare(folder: Path, path: str, expected: str) -> Iterator[str]:
     if not (folder / path).is_file():
         yield f"{path} is missing"
         return
-    separator = {".csv": ",", ".md": "|", ".tex": "&"}[Path(path).suffix]
     texts = (folder / path).read_text(encoding="utf-8-sig", errors="replace"), expected
-    rows = [[line for line in text.splitlines() if separator in line] for text in texts]
+    rows = [_rows(text, Path(path).suffix) for text in texts]
     for found, wanted in zip_longest(*rows, fillvalue="nothing"):
         if found != wanted:
             yield f"{path} has '{found}' where the runs give '{wanted}'"
+
+
+def _rows(text: str, suffix: str) -> list[str]:
+    if suffix == ".tex":
+        return latex.rows(text)
+    separator = "," if suffix == ".csv" else "|"
+    return [line for line in text.splitlines() if separator in line]

@@ -81,6 +81,7 @@ class Article:
     ) -> None:
         self.settings = settings
         self.folder = folders.destination(out, settings.as_in_paper and standard)
+        folders.check_writable(self.folder)
         self.parameters = Parameters(variables or {}, settings)
         self.files: dict[str, str | bytes] = {}
         self.captions: dict[str, str] = {}
@@ -117,7 +118,7 @@ class Article:
         shown: bool = True,
     ) -> None:
         self.parameters.check()
-        texts = tables.render(frame, caption, formats, self.settings.generated)
+        texts = tables.render(frame, caption, formats, self.settings.generated, name)
         self.files |= {f"data/tables/{name}.{kind}": text for kind, text in texts.items()}
         self.captions[f"data/tables/{name}"] = texts["md"].partition("\n")[0]
         if shown:
@@ -145,9 +146,7 @@ class Article:
 
     def save(self) -> None:
         self.parameters.check()
-        with files.uninterrupted():
-            for path, content in self.files.items():
-                files.write(self.folder / path, content)
+        files.write_all(self.folder, self.files)
         sums = {path: zlib.crc32((self.folder / path).read_bytes()) for path in self.files}
         where = f"`{folders.shown(self.folder)}`"
         if self.folder == folders.home():

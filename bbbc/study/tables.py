@@ -1,31 +1,16 @@
 """A table as CSV, Markdown and LaTeX."""
 
 import re
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from . import published
+from . import latex, published
 from .stats import summarise
 
 GENERATED = "Generated instances, not the paper's."
 RESULT_FORMATS = dict.fromkeys(("mean", "std", "best", "worst"), ".3f")
-
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "±": r"$\pm$",
-    "×": r"$\times$",
-    "−": "$-$",
-}
 
 
 def results_name(crunch: str, l: float) -> str:
@@ -65,23 +50,34 @@ def render(
     caption: str,
     formats: Mapping[str, str] | None = None,
     generated: bool = False,
+    name: str = "table",
 ) -> dict[str, str]:
-    """The text of a table by file extension. Floats have two decimals unless `formats` says."""
+    """The text of a table by file extension. Floats have two decimals unless `formats` says.
+
+    LaTeX knows it as `tab:name`.
+    """
     if generated:  # a CSV has no caption to carry the label, so it gets a column
         labelled = render(frame.assign(suite="generated"), caption, formats)["csv"]
-        return render(frame, f"{GENERATED} {caption}", formats) | {"csv": labelled}
+        return render(frame, f"{GENERATED} {caption}", formats, name=name) | {"csv": labelled}
+    keys = frame.index.nlevels
     frame = frame.reset_index(drop=frame.index.names == [None])
     specs = [
-        (formats or {}).get(name, ".2f" if frame[name].dtype.kind == "f" else "") for name in frame
+        (formats or {}).get(key, ".2f" if frame[key].dtype.kind == "f" else "") for key in frame
     ]
-    numeric = [frame[name].dtype.kind in "iuf" for name in frame]
-    header = [name if re.match(r".\b", name) else name[0].upper() + name[1:] for name in frame]
+    numeric = [frame[key].dtype.kind in "iuf" for key in frame]
+    header = [
+        key if re.match(r".\b", key) else key[:1].upper() + key[1:] for key in map(str, frame)
+    ]
     rows = [list(map(_shown, row, specs)) for row in frame.itertuples(index=False)]
     stored = [map(_stored, row, specs) for row in [frame.columns, *frame.itertuples(index=False)]]
+    columns = [
+        latex.Column(heading, "r" if numeric[at] else "l", [row[at] for row in rows])
+        for at, heading in enumerate(header)
+    ]
     return {
         "csv": pd.DataFrame(stored).to_csv(header=False, index=False, lineterminator="\n"),
         "md": _markdown(caption, header, rows, numeric),
-        "tex": _latex(caption, header, rows, numeric),
+        "tex": latex.table(name, caption, columns, keys),
     }
 
 
@@ -106,32 +102,3 @@ def _markdown(caption: str, header: list[str], rows: list[list[str]], numeric: l
     rule = ["---:" if right else ":---" for right in numeric]
     lines = ["| " + " | ".join(map(escape, row)) + " |" for row in [header, rule, *rows]]
     return f"*{escape(caption)}*\n\n" + "\n".join(lines) + "\n"
-
-
-def _latex(caption: str, header: list[str], rows: list[list[str]], numeric: list[bool]) -> str:
-    def escape(text: str) -> str:
-        return text.translate(str.maketrans(_LATEX))
-
-    def heading(text: str, side: str) -> str:
-        """Stack the words of a heading, so that it is no wider than it must be."""
-        lines = [escape(line) for line in textwrap.wrap(text, 10, break_long_words=False)]
-        return (
-            rf"\shortstack[{side}]{{" + r"\\".join(lines) + "}" if len(lines) > 1 else escape(text)
-        )
-
-    columns = "".join("r" if right else "l" for right in numeric)
-    size, pad = ("scriptsize", "1.8pt") if len(header) > 10 else ("footnotesize", "4pt")
-    lines = [
-        r"\begin{table}[htbp]",
-        rf"\centering\{size}\setlength{{\tabcolsep}}{{{pad}}}\setlength{{\belowcaptionskip}}{{4pt}}",
-        rf"\caption{{{escape(caption)}}}",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-        " & ".join(map(heading, header, columns)) + r" \\",
-        r"\midrule",
-        *(" & ".join(map(escape, row)) + r" \\" for row in rows),
-        r"\bottomrule",
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
