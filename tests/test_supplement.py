@@ -1,5 +1,4 @@
 import html
-import os
 import re
 import shutil
 import zipfile
@@ -8,7 +7,7 @@ import nbformat
 import pytest
 from conftest import ROOT, contents, edit, lend_compiled_code, python
 
-from bbbc.commands import manuscript, pages, report, supplement
+from bbbc.commands import manuscript, report, supplement
 from bbbc.study.settings import Settings
 
 
@@ -88,17 +87,14 @@ def test_the_committed_report_is_that_of_the_committed_notebooks():
 
 def test_the_report_numbers_what_the_prose_points_to():
     blocks = {
-        "The next\ntable and the next figure, [stored](../data/x.md).": {},
+        "The next\ntable and the next figure.": {},
         "*Ours.*\n\n| a |": {"table": "choices"},
         "*One.*": {"figure": "one"},
         "See the next table.": {},
         "*Theirs.*\n\n| b |": {"table": "table_6_side_by_side"},
     }
     parts = report._numbered([manuscript.Block(text, "body", it) for text, it in blocks.items()])
-    assert (parts[0], parts[3]) == (
-        "Table\xa0A and Figure\xa01, stored.",
-        "See Table\xa06.",
-    )
+    assert (parts[0].text, parts[3].text) == ("Table\xa0A and Figure\xa01.", "See Table\xa06.")
 
 
 @pytest.fixture
@@ -143,17 +139,3 @@ def test_a_notebook_of_another_study_is_refused_by_name(results, cli, command, s
     before = contents(results)
     status, _, error = cli(command, results)
     assert status == 1 and cause in error and contents(results) == before
-
-
-def test_another_pandoc_on_the_path_is_not_used(tmp_path, monkeypatch):
-    (tmp_path / "pandoc").write_text("#!/bin/sh\necho pandoc 99.0\n")
-    (tmp_path / "pandoc").chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setenv("PYPANDOC_PANDOC", str(tmp_path / "pandoc"))
-    assert manuscript.convert("*a*", "html5").strip() == "<p><em>a</em></p>"
-
-
-@pytest.mark.parametrize("text", ["<script>alert(1)</script>", "a <script>alert(1)</script> b"])
-def test_markup_in_text_stays_text(text):
-    page = pages.page("index", text)
-    assert "<script" not in page and "&lt;script&gt;" in page

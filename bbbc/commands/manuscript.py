@@ -1,16 +1,16 @@
 """The executed notebooks of a study, read as the text of the report and the supplement."""
 
-import subprocess
 import zlib
 from collections.abc import Iterable
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import nbformat
 
-from ..study import store
+from ..study import folders, store
 from ..study.settings import Settings
+from . import prose
 
 TITLE = "Binary Big Bang-Big Crunch for facility location: an independent replication"
 NOTEBOOKS = {  # in the order of the argument
@@ -27,7 +27,6 @@ UNUSED = {
     "01_test_suite": {"runs", "max_evaluations", "population", "reading", "seed"},
     "03_readings": {"reading"},
 }
-MARKDOWN = "commonmark+pipe_tables+tex_math_dollars+raw_attribute+gfm_auto_identifiers+smart"
 # A cell's tag says where in the report it goes. An "aside" stays in its notebook.
 PARTS = ("abstract", "introduction", "body", "conclusions", "closing", "appendix", "aside")
 Notebooks = dict[str, Any]  # by name
@@ -38,18 +37,22 @@ class Block(NamedTuple):
 
     text: str
     part: str
-    facts: dict[str, Any]  # what `Article.show` attached
+    facts: dict[str, Any]  # what `Article.show` attached, and the "place" of its cell
+
+    def cell(self) -> prose.Cell:
+        return prose.markdown(self.text, self.facts.get("place", ""))
 
 
 def blocks(notebook: Any) -> list[Block]:
     found = []
     for cell in notebook.cells:
         part = next((tag for tag in cell.metadata.get("tags", ()) if tag in PARTS), "body")
+        place = {"place": cell.metadata["place"]} if "place" in cell.metadata else {}
         if cell.cell_type == "markdown":
-            found.append(Block(cell.source, part, {}))
+            found.append(Block(cell.source, part, place))
         for output in cell.get("outputs", ()):
             if text := output.get("data", {}).get("text/markdown"):
-                facts = output.metadata.get("bbbc", {})
+                facts = output.metadata.get("bbbc", {}) | place
                 found.append(Block(text, "abstract" if "abstract" in facts else part, facts))
     return found
 
@@ -67,26 +70,23 @@ def gather(notebooks: Iterable, key: str) -> dict[str, Any]:
     return found
 
 
-def abstract(notebooks: Notebooks) -> str:
+def abstract(notebooks: Notebooks) -> list[Block]:
     """That of the final notebook, and then every other finding that these runs do not show."""
-    texts = [block.text for block in blocks(notebooks["05_comparison"]) if block.part == "abstract"]
+    found = [block for block in blocks(notebooks["05_comparison"]) if block.part == "abstract"]
     unshown = [
         block.facts["unshown"]
         for block in in_order(notebooks)
-        if "unshown" in block.facts and block.text not in texts
+        if "unshown" in block.facts and block not in found
     ]
     if unshown:
-        texts.append(f"> In the details, these runs do not show that {'; that '.join(unshown)}.")
-    return "\n\n".join(texts)
+        text = f"> In the details, these runs do not show that {'; that '.join(unshown)}."
+        found.append(Block(text, "abstract", {}))
+    return found
 
 
-def convert(markdown: str, to: str, *options: str) -> str:
-    """With the pandoc that pypandoc carries. Left to itself, it would prefer a newer one."""
-    command = [str(files("pypandoc") / "files/pandoc"), "-f", MARKDOWN, "-t", to, "--wrap=none"]
-    done = subprocess.run([*command, *options], input=markdown.encode(), capture_output=True)
-    if done.returncode:
-        raise RuntimeError(f"pandoc failed: {done.stderr.decode()}")
-    return done.stdout.decode()
+def image_folders(folder: Path) -> list[Path]:
+    """Where the path of an image in a notebook counts from: the results, or else the sources."""
+    return [folder.resolve() / "notebooks", folders.own("notebooks", folder)]
 
 
 def read(folder: Path, settings: Settings) -> Notebooks:
@@ -96,11 +96,24 @@ def read(folder: Path, settings: Settings) -> Notebooks:
         notebooks[name] = nbformat.read(folder / f"notebooks/{name}.ipynb", as_version=4)
         if fault := _fault(name, notebooks[name], folder, settings):
             raise ValueError(f"notebook {name} {fault}. `bbbc reproduce` executes them all alike.")
+        for number, cell in enumerate(notebooks[name].cells, start=1):
+            source = "02_experiment" if name.startswith("tables/") else name
+            cell.metadata["place"] = f"notebook {source}, cell {number}"
+            _embed_attachments(cell)
     return notebooks
 
 
+def _embed_attachments(cell: Any) -> None:
+    for name, forms in cell.pop("attachments", {}).items():
+        for kind, data in forms.items():
+            for spelling in (name, quote(name)):
+                cell.source = cell.source.replace(
+                    f"attachment:{spelling}", f"data:{kind};base64,{data}"
+                )
+
+
 def _fault(name: str, notebook: Any, folder: Path, settings: Settings) -> str | None:
-    for record in [block.facts["settings"] for block in blocks(notebook) if block.facts]:
+    for record in filter(None, (block.facts.get("settings") for block in blocks(notebook))):
         for key, value in vars(Settings.from_record(record)).items():
             if value != getattr(settings, key) and key not in UNUSED.get(name, ()):
                 return f"was executed with {key} = {value}, not {getattr(settings, key)}"

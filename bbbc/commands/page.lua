@@ -1,36 +1,35 @@
--- Pandoc filters for the pages, applied in turn.
+-- Lays out a notebook's cells, once prose.lua has read their Markdown.
 
--- A notebook's output comes in several forms, the richest first. Its code is folded away.
-local function notebook_part(div)
-  local first = div.content[1]
-  if div.classes:includes("output") and first then
-    if first.format == "markdown" then return pandoc.read(first.text, "gfm+smart").blocks end
-    return first.format and div.content[#div.content] or first
-  elseif div.classes:includes("code") then
-    div.content:insert(2, pandoc.RawBlock("html5", "</details>"))
-    div.content:insert(1, pandoc.RawBlock("html5", "<details><summary>Code</summary>"))
+local function as_text(raw)
+  return pandoc.CodeBlock(raw.text)
+end
+
+-- An output comes in several forms, the richest first and plain text last.
+local function one_form(output)
+  local forms = output.content
+  local markdown = forms:find_if(function(form) return form.t == "Div" end)
+  local shown = markdown or forms:find_if(function(form) return form.t ~= "RawBlock" end)
+  return shown and shown:walk {
+    Image = function(image)
+      if markdown then return end
+      image.src = pandoc.mediabag.make_data_uri(pandoc.mediabag.lookup(image.src))
+      return image
+    end,
+  } or forms
+end
+
+function Pandoc(document)
+  local blocks = pandoc.Blocks {}
+  for _, cell in ipairs(document.blocks) do
+    local content = cell.content:walk {
+      Div = function(div) if div.classes:includes("output") then return one_form(div) end end,
+    }:walk { RawBlock = as_text }
+    if cell.classes:includes("code") then -- folded away
+      content:insert(2, pandoc.RawBlock("html", "</details>"))
+      content:insert(1, pandoc.RawBlock("html", "<details><summary>Code</summary>"))
+    end
+    blocks:extend(content)
   end
-  return div.content
+  document.blocks = blocks
+  return document
 end
-
--- HTML in a text stays text. Ours is marked "html5".
-local function raw_inline(raw)
-  if raw.format == "html" then return pandoc.Str(raw.text) end
-end
-
-local function raw_block(raw)
-  if raw.format == "html" then return pandoc.CodeBlock(raw.text) end
-end
-
--- Every notebook and Markdown file has a page of its own.
-local function link_to_page(link)
-  if not link.target:find(":") then
-    link.target = link.target:gsub("%.ipynb%f[#\0]", ".html"):gsub("%.md%f[#\0]", ".html")
-  end
-  return link
-end
-
-return {
-  { Div = notebook_part },
-  { RawInline = raw_inline, RawBlock = raw_block, Link = link_to_page },
-}

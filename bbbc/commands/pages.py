@@ -1,33 +1,38 @@
 """Notebooks and Markdown as HTML pages that need no network and no script."""
 
+import copy
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from . import manuscript
+from . import manuscript, prose
 
 TITLES = {"index": "Findings"} | {f"notebooks/{k}": v for k, v in manuscript.NOTEBOOKS.items()}
-HERE = Path(__file__).parent
-OPTIONS = {  # for each kind of file that gets a page
-    "md": [],
-    "ipynb": [
-        "--from=ipynb+smart-lists_without_preceding_blankline",
-        "--ipynb-output=all",
-        "--embed-resources",
-        "--sandbox",  # so that embedding fetches nothing
-    ],
-}
 
 
-def page(name: str, text: str, kind: str = "md") -> str:
-    """The page at this path, from the text of a file."""
+def page(name: str, cells: list[prose.Cell], images: Sequence[Path] = ()) -> bytes:
+    """The page at this path. Given the folders that hold its `images`, it embeds them."""
     root = "../" * name.count("/")
     links = " | ".join(f'<a href="{root}{to}.html">{title}</a>' for to, title in TITLES.items())
-    return manuscript.convert(
-        text,
+    return prose.convert(
+        cells,
         "html5",
+        images,
         "--mathml",  # which browsers draw themselves
-        f"--template={HERE / 'page.html'}",
-        f"--lua-filter={HERE / 'page.lua'}",
+        f"--template={prose.HERE / 'page.html'}",
+        f"--lua-filter={prose.HERE / 'page.lua'}",
         f"--metadata=pagetitle:{TITLES.get(name, name)}",
         f"--variable=navigation:{links}",
-        *OPTIONS[kind],
-    )
+    ).encode()
+
+
+def cells(notebook: Any) -> list[prose.Cell]:
+    """A notebook's cells, ready for `page`."""
+    ready = copy.deepcopy(notebook.cells)
+    for cell in ready:
+        if cell.cell_type == "markdown":
+            cell.source = prose.for_pandoc(cell.source)
+        for output in cell.get("outputs", ()):
+            if text := output.get("data", {}).get("text/markdown"):
+                output.data = {"text/markdown": prose.for_pandoc(text)}
+    return ready

@@ -1,6 +1,7 @@
 """`bbbc supplement`: a study's results and the source that reruns them, as one archive."""
 
 import io
+import re
 import shlex
 import tomllib
 import zipfile
@@ -8,9 +9,10 @@ from pathlib import Path
 
 from .. import files
 from ..study import folders, store
-from . import manuscript, pages, report
+from . import byline, manuscript, pages, prose, report
 
 TEMPLATE = Path(__file__).with_name("index.md").read_text("utf-8")
+IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
 
 
 def build(folder: Path, out: Path | None = None) -> Path:
@@ -19,15 +21,21 @@ def build(folder: Path, out: Path | None = None) -> Path:
     names = list(manuscript.gather(notebooks.values(), "files"))
     names += [f"notebooks/{name}.ipynb" for name in notebooks]
     names += [f"notebooks/{name}.py" for name in notebooks if "/" not in name]
-    contents = _project() | {name: (folder / name).read_bytes() for name in names}
+    contents = _project() | _own_files(folder)
+    contents |= {name: (folder / name).read_bytes() for name in names}
     contents[report.PATH] = report.pdf(folder, notebooks)
     contents["tables.tex"] = _all_tables([name for name in contents if name.endswith(".tex")])
 
-    contents["index.html"] = pages.page("index", _index(folder, notebooks, list(contents))).encode()
+    images = manuscript.image_folders(folder)
+    index = _index(folder, notebooks, list(contents))
+    contents["index.html"] = pages.page("index", index, [folder.resolve(), *images])
+    for name, notebook in notebooks.items():
+        stem = f"notebooks/{name}"
+        contents[f"{stem}.html"] = pages.page(stem, pages.cells(notebook), images)
     for name, data in list(contents.items()):
         stem, _, kind = name.rpartition(".")
-        if kind in pages.OPTIONS and not name.startswith("bbbc/"):
-            contents[f"{stem}.html"] = pages.page(stem, data.decode(), kind).encode()
+        if kind == "md" and not name.startswith("bbbc/"):
+            contents[f"{stem}.html"] = pages.page(stem, [prose.markdown(data.decode(), name)])
 
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -54,8 +62,18 @@ def _project() -> dict[str, bytes]:
     return found
 
 
-def _index(folder: Path, notebooks: manuscript.Notebooks, names: list[str]) -> str:
-    """`index.md`, filled in."""
+def _own_files(folder: Path) -> dict[str, bytes]:
+    """What a rerun needs to give the same report: the author's byline and images."""
+    found = {byline.FILE: folders.own(byline.FILE, folder).read_bytes()}
+    sources = folders.own("notebooks", folder)
+    for path in sources.rglob("*"):
+        if path.suffix.lower() in IMAGES and ".ipynb_checkpoints" not in path.parts:
+            found[f"notebooks/{path.relative_to(sources).as_posix()}"] = path.read_bytes()
+    return found
+
+
+def _index(folder: Path, notebooks: manuscript.Notebooks, names: list[str]) -> list[prose.Cell]:
+    """The title, the byline and the abstract, and then `index.md`, filled in."""
     captions = manuscript.gather(notebooks.values(), "captions")
 
     def entries(start: str, *kinds: str) -> str:
@@ -68,9 +86,7 @@ def _index(folder: Path, notebooks: manuscript.Notebooks, names: list[str]) -> s
 
     stored = store.read(folder, "table_2")
     flags = {"suite": stored.settings.suite} | stored.settings.protocol
-    return TEMPLATE.format(
-        title=manuscript.TITLE,
-        abstract=manuscript.abstract(notebooks),
+    guide = TEMPLATE.format(
         caption=captions["figures/centre_or_best"],
         settings=stored.settings,
         instances=", ".join(stored.settings.instances),
@@ -80,6 +96,23 @@ def _index(folder: Path, notebooks: manuscript.Notebooks, names: list[str]) -> s
         tables=entries("data/tables/", "md", "csv", "tex"),
         runs=entries("data/runs/", "csv", "json"),
     )
+    return [
+        prose.markdown(f"# {manuscript.TITLE}\n\n{_byline(folder)}", byline.FILE),
+        *(block.cell() for block in manuscript.abstract(notebooks)),
+        prose.markdown(guide, "the supplement's index"),
+    ]
+
+
+def _byline(folder: Path) -> str:
+    def literal(text: str) -> str:
+        return re.sub(r"[^\w ]|_", lambda mark: f"&#{ord(mark[0])};", text)
+
+    names, affiliations, links = byline.read(folder)
+    lines = [
+        literal(", ".join(filter(None, pair))) for pair in zip(names, affiliations, strict=True)
+    ]
+    lines += [f"[{link}](<{link}>)" for link in map(literal, links)]
+    return "<br>".join(lines)
 
 
 def _all_tables(names: list[str]) -> bytes:
@@ -88,6 +121,6 @@ def _all_tables(names: list[str]) -> bytes:
     rest = sorted(set(names) - set(first))
     inputs = "".join(f"\\input{{{name}}}\\clearpage\n" for name in first + rest)
     return (
-        "\\documentclass{article}\n\\usepackage[margin=1.5cm]{geometry}\n\\usepackage{booktabs}\n"
+        "\\documentclass{article}\n\\usepackage[margin=1.5cm]{geometry}\n\\usepackage{booktabs,graphicx}\n"
         f"\\begin{{document}}\n{inputs}\\end{{document}}\n"
     ).encode()
