@@ -18,6 +18,8 @@ from jupyter_core.utils import run_sync
 
 KEPT = ("tags", "jupyter", "lines_to_next_cell", "lines_to_end_of_cell_marker")
 PORTABLE_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+# What a pair's two files must agree on, or `jupytext --sync` would change one of them.
+PAIRING = ("formats", "notebook_metadata_filter")
 
 
 class Kernel(AsyncKernelManager):
@@ -57,6 +59,7 @@ class Kernel(AsyncKernelManager):
         """Run `source` into `target` with the `parameters` that it declares; return warnings."""
         notebook = jupytext.read(source)
         written = [cell.source for cell in notebook.cells]
+        pairing = {k: v for k, v in notebook.metadata["jupytext"].items() if k in PAIRING}
         target.parent.mkdir(exist_ok=True)
         reset = f"import os\nos.chdir({str(target.parent)!r})\n%reset -f"
         notebook.cells.insert(0, nbformat.v4.new_code_cell(reset))
@@ -76,7 +79,7 @@ class Kernel(AsyncKernelManager):
         del notebook.cells[0]
         warnings = _clean(notebook)
         if source.stem == target.stem and written == [cell.source for cell in notebook.cells]:
-            notebook.metadata["jupytext"] = {"formats": "ipynb,py:percent"}
+            notebook.metadata["jupytext"] = pairing
         write(notebook, target)
         return warnings
 

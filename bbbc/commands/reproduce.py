@@ -1,6 +1,5 @@
 """`bbbc reproduce`: execute every notebook, and replace the results only if all succeed."""
 
-import os
 import shutil
 import sys
 import tempfile
@@ -17,8 +16,8 @@ from tqdm import tqdm
 from .. import checks, files, library
 from ..study import folders, published
 from ..study.settings import SUITES, Settings
-from . import manuscript, report
-from .kernel import Kernel, is_parameters, write
+from . import byline, edits, manuscript, report
+from .kernel import Kernel, write
 
 QUICK: dict[str, Any] = {"runs": 3, "max_evaluations": 2_000}
 # With its own parameters 02_experiment makes Table 2, so that table's notebook is a copy of it.
@@ -53,8 +52,11 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
     sources = folders.shipped("notebooks")
     if home and folders.is_checkout(home):
         sources = home / "notebooks"
-    if in_checkout:
-        _refuse_unsynced(sources)
+    edits.refuse_unsynced(sources)
+    byline.read(destination)  # a fault in it is better found now
+    folders.check_writable(destination)
+    files.check_folder(destination / "notebooks/tables")
+    files.check_file(destination / report.PATH)
 
     _tell(f"{settings}; writing to {folders.shown(destination)}")
     destination.mkdir(parents=True, exist_ok=True)
@@ -64,8 +66,13 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
         for source in sources.glob("*.py"):
             shutil.copyfile(source, staging / "notebooks" / source.name)
         _execute(staging / "notebooks", _parameters(settings, large), Path(scratch), jobs)
+        edits.keep_attachments(sources, staging / "notebooks")
         notebooks = manuscript.read(staging, settings)  # catches settings made in a later cell
-        files.write(staging / report.PATH, report.pdf(staging, notebooks))
+        try:
+            files.write(staging / report.PATH, report.pdf(staging, notebooks))
+        except Exception as error:  # no fault in the prose is worth the runs
+            _publish(staging, destination, in_checkout)
+            raise RuntimeError(f"{error}\n{_without_report(destination)}") from None
         _publish(staging, destination, in_checkout)
     return destination
 
@@ -109,33 +116,40 @@ def _execute(notebooks: Path, parameters: dict[str, Any], scratch: Path, jobs: i
 
 
 def _publish(staging: Path, destination: Path, in_checkout: bool) -> None:
-    with files.uninterrupted():
-        for path in sorted(filter(Path.is_file, staging.rglob("*"))):
-            target = destination / path.relative_to(staging)
-            is_source = path.suffix == ".py"
-            if is_source and in_checkout:
-                continue
-            if is_source and target.exists() and target.read_bytes() != path.read_bytes():
-                os.replace(target, target.with_suffix(".py.bak"))  # it may hold a reader's edits
-                _tell(f"{target.name} was not the current source; it is kept as {target.name}.bak")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            os.replace(path, target)
+    paths = sorted(filter(Path.is_file, staging.rglob("*")))
+    contents = {path.relative_to(staging).as_posix(): path.read_bytes() for path in paths}
+    sources = [name for name in contents if name.endswith(".py")]
+    edited = []  # by a reader, perhaps
+    if in_checkout:
+        contents = {name: data for name, data in contents.items() if name not in sources}
+    else:
+        edited = [name for name in sources if _differs(destination / name, contents[name])]
+    for path in edits.unsynced(destination / "notebooks"):
+        edited.append(path.relative_to(destination).as_posix())
+    backups = {f"{name}.bak": (destination / name).read_bytes() for name in edited}
+    try:
+        files.write_all(destination, backups | contents)
+    except OSError as error:
+        raise RuntimeError(
+            f"cannot replace {error.filename}: {error.strerror}. No file was changed."
+        ) from None
+    for name in edited:
+        _tell(f"{name} was not the current source; it is kept as {name}.bak")
 
 
-def _refuse_unsynced(notebooks: Path) -> None:
-    """The .py files are what is executed, so an edit made only to an .ipynb would be lost."""
+def _differs(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.read_bytes() != content
 
-    def cells(path: Path) -> list[str]:
-        return [cell.source for cell in jupytext.read(path).cells if not is_parameters(cell)]
 
-    for source in notebooks.glob("*.py"):
-        twin = source.with_suffix(".ipynb")
-        newer = twin.exists() and twin.stat().st_mtime > source.stat().st_mtime
-        if newer and cells(twin) != cells(source):
-            raise ValueError(
-                f"{twin.name} has edits that {source.name} lacks. Keep them with "
-                f"`jupytext --sync notebooks/{source.name}`, or drop them by deleting {twin.name}."
-            )
+def _without_report(destination: Path) -> str:
+    where = folders.shown(destination)
+    is_stale = (destination / report.PATH).exists()
+    outcome = "is still that of the earlier results" if is_stale else "is missing"
+    return (
+        f"The new results and notebooks are saved in {where}, but {report.PATH} {outcome}. "
+        "Mend the cause and run `bbbc reproduce` again; or, for a Markdown cell, mend it in the "
+        f".ipynb there too and run `bbbc report {where}`."
+    )
 
 
 def _tell(message: str) -> None:
