@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -21,10 +22,10 @@
 # unpacked supplement that it came from.
 
 # %% [markdown] tags=["abstract"]
-# Koç (2016) adapts Big Bang-Big Crunch search to facility location. A point has one coordinate per
-# facility, and opens those whose coordinates round down to an odd number. The search shrinks its
-# population to one point, and scatters a new one around that. The paper finds the best individual a
-# better choice of point than the centre of mass. We replicate it independently.
+# Koç (2016) adapts Big Bang-Big Crunch search to facility location. A point has a coordinate for
+# each facility, which opens if that rounds down to an odd number. The search repeatedly shrinks its
+# population to one point, and scatters a new one around it. The paper finds the best individual a
+# better point for this than the centre of mass. We replicate it independently.
 
 # %% [markdown] tags=["introduction"]
 # Big Bang-Big Crunch (BB-BC), due to Erol and Eksin (2006), searches by shrinking a population of
@@ -76,7 +77,8 @@ from bbbc.study.settings import Settings, optimum
 
 chosen = dict(max_evaluations=max_evaluations, population=population, reading=reading, seed=seed)
 settings = Settings.checked(suite, instances, **chosen)
-article = Article(settings, out, variables=globals())
+PARAMETERS = "suite instances max_evaluations population reading seed out"
+article = Article(settings, out, variables=globals(), parameters=PARAMETERS)
 
 # %% [markdown]
 # ## The problem

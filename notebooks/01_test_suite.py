@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -32,7 +33,7 @@ from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances)
-article = Article(settings, out, variables=globals())
+article = Article(settings, out, variables=globals(), parameters="suite instances out")
 
 # %% [markdown]
 # ## The instances
@@ -40,13 +41,18 @@ article = Article(settings, out, variables=globals())
 # The paper uses twelve instances from the OR-Library (Beasley, 1990), with 16, 25 or 50 facilities:
 # its small, medium and large groups. Within a group they differ in their fixed costs, and the
 # dearer a facility is to open, the fewer the optimum opens. We prove each optimum with the exact
-# solver HiGHS, and the next table lists them.
+# solver HiGHS; Table 1 lists them.
+
+# %% [markdown] tags=["appendix"]
+# # Table 1
+#
+# The next table describes the instances.
 
 # %%
 proofs = {each: bbbc.solve(each, method="exact") for each in settings.load()}
 assert all(result.proved for result in proofs.values())
 
-# %%
+# %% tags=["appendix"]
 table = pd.DataFrame(
     [(each.name, *each.shape, len(result.open), result.cost) for each, result in proofs.items()],
     columns=["instance", "facilities", "customers", "open at the optimum", "optimum"],

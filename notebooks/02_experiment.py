@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -39,7 +40,8 @@ from bbbc.study.settings import Settings
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, reading, seed)
 rule, scale = checks.crunch_rule(crunch), checks.positive("l", l)
 name, title = tables.results_name(rule, scale), f"{rule.title()}, l = {scale:g}"
-article = Article(settings, out, (rule, scale) in published.TABLES.values(), variables=globals())
+PARAMETERS = "crunch l suite instances runs max_evaluations population reading seed out"
+article = Article(settings, out, (rule, scale) in published.TABLES.values(), globals(), PARAMETERS)
 say(f"This copy of the notebook makes `{name}`: **{title}**.")
 
 # %% [markdown] tags=["appendix"]

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -39,7 +40,8 @@ from bbbc.study.article import Article, say
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, seed=seed)
-article = Article(settings, out, variables=globals())
+PARAMETERS = "suite instances runs max_evaluations population seed out"
+article = Article(settings, out, variables=globals(), parameters=PARAMETERS)
 grid, record, warning = screen.read(settings)
 like_the_paper = settings.comparable and settings.same_budget
 TABLES = dict(crunch=["centre", "best"], l=[1, 2, 3])
@@ -174,10 +176,13 @@ article.finding(
 #
 # To find out, we made a *survey* of many more, with 15 runs a cell. They differ in the box, the
 # step, $r$, clipping, replacement, the record, the rounding in the decoder and the meaning of $l$.
-# We then ask, of one feature at a time, how close a reading with that feature can come. The closest
-# of many is flattered by luck, so we pick it on six instances, two of each size, and score it on
-# the other six. The next figure has those scores. The survey was drawn around *constant*, so it
-# says how that reading's rivals fare, and does not confirm it independently.
+# One of so many could fit by luck, so we split the instances into two sets of six, each with two of
+# every size, and ask for a fit on both. The survey was drawn around *constant*, so it says how that
+# reading's rivals fare, and does not confirm it independently.
+
+# %% [markdown] tags=["aside"]
+# Which features do the tables rule out? For each, we pick the closest reading that has it on the
+# first set of instances, and score that reading on the second. The next figure has those scores.
 
 # %%
 FEATURES = {
@@ -195,7 +200,7 @@ FEATURES = {
 picked = {words: grid.query(test).choosing.idxmin() for words, test in FEATURES.items()}
 scores = grid.scoring[picked.values()].set_axis(list(picked)).sort_values(ascending=False)
 
-# %% jupyter={"source_hidden": true}
+# %% tags=["aside"] jupyter={"source_hidden": true}
 figure, ax = plots.panels(height=1.9, width=5)
 ax.barh([f"{words}: {score:.2f}" for words, score in scores.items()], scores, color="0.7")
 ax.axvline(grid["scoring limit"].median(), color="k", ls=":", label="the limit of chance")
@@ -217,7 +222,7 @@ flat = acting[["centre p of l", "best p of l"]].min(axis=1) >= stats.ALPHA
 article.finding(
     len(fitting) == 2 and fitting.index[0] == "constant" and set(fitting.l_role) == {"none"},
     f"two of the {len(grid)} readings fit, and both ignore $l$",
-    f"Each is within chance on both sets of six instances. One is *constant*; the other has a box "
+    f"One is *constant*; the other has a box "
     f"of ±{rival.bound:g}, a {rival.noise} $r$ and a step of {rival.step:g}. Of the {len(acting)} "
     f"readings that let $l$ act, {(~flat).sum()} show its effect.",
 )
@@ -238,9 +243,8 @@ article.finding(
 # %% tags=["abstract"] jupyter={"source_hidden": true}
 article.finding(
     l_is_missing and close,
-    "the published numbers need a fitted version",
-    "They show no effect of a parameter that should scale the scatter. We come close by ignoring "
-    "it and scattering widely.",
+    "the paper's tables need a fitted version",
+    "They show no effect of its scatter parameter, so we ignore that, and scatter widely.",
 )
 
 # %%

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -47,7 +48,8 @@ settings = Settings.checked(suite, instances, runs, max_evaluations, population,
 added = () if settings.generated else split_names(large)
 problems = {each.name: each for each in map(bbbc.load, settings.instances + added)}
 wider = replace(settings, instances=tuple(problems))
-article = Article(settings, out, standard=added == LARGE_NAMES, variables=globals())
+PARAMETERS = "large suite instances runs max_evaluations population reading seed out"
+article = Article(settings, out, added == LARGE_NAMES, globals(), PARAMETERS)
 
 # %% [markdown]
 # The paper compares its two rules only with each other, so we add two baselines on the same budget.

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -39,7 +40,7 @@ from bbbc.study.settings import split_names
 folder = store.locate(out, study)
 asked, settings = store.read_tables(folder)
 added = () if settings.generated else split_names(large)
-article = Article(settings, out, added == library.LARGE_NAMES, globals())
+article = Article(settings, out, added == library.LARGE_NAMES, globals(), "out study large")
 experiments = Experiments(article, folder)
 
 # %% [markdown] tags=["aside"]
@@ -170,7 +171,7 @@ article.finding(
     f"and centre in {hits.iloc[:, 0].centre:.0%}.",
 )
 
-# %% [markdown]
+# %% [markdown] tags=["aside"]
 # ## Convergence
 #
 # The paper reports only where its runs end. The next figure shows how ours get there.
@@ -181,8 +182,8 @@ costs = pd.concat(costs, names=["reading"]).join(facts).reset_index()
 gaps = costs.assign(**{q: stats.gap(costs[q], costs.optimum) for q in ("lower", "median", "upper")})
 gaps["panel"] = gaps.group + ", " + gaps.reading
 
-# %% jupyter={"source_hidden": true}
-figure, parts = plots.facets(gaps, "panel", 0.5 + 1.1 * len(plotted), len(plotted), sharex=True)
+# %% tags=["aside"] jupyter={"source_hidden": true}
+figure, parts = plots.facets(gaps, "panel", 0.5 + 1.5 * len(plotted), len(plotted), sharex=True)
 for ax, part in parts:
     for rule, each in part.groupby("crunch", sort=False):
         curve = each.groupby("evaluations")[["lower", "median", "upper"]].mean()
@@ -199,7 +200,7 @@ caption = (
 )
 article.figure("convergence", figure, caption)
 
-# %% jupyter={"source_hidden": true}
+# %% tags=["aside"] jupyter={"source_hidden": true}
 last = ours["constant"].groupby("crunch").found_at.median()
 article.finding(
     last.max() < settings.max_evaluations / 5,
@@ -343,18 +344,16 @@ article.table("win_tie_loss", tally, caption)
 caption = f"Best against centre in each pair, with mean gaps in %: {settings.reading}."
 article.table("comparison", pairs.loc[settings.reading], caption, {"l": "g"})
 
-# %% [markdown] tags=["aside"]
-# # In brief
-#
-# These findings go into the report's abstract, introduction and conclusions.
+# %% [markdown] tags=["conclusions"]
+# # Conclusions
 
 # %% tags=["abstract"] jupyter={"source_hidden": true}
 replicates = paper.winner == constant.winner == literal.winner == "best"
 article.finding(
     replicates,
-    "the ranking replicates",
-    f"The paper's runs end {paper['best gap']:.1f}% above the optimum with the best individual, "
-    f"and {paper['centre gap']:.1f}% with the centre. Our literal version of it gives "
+    "the paper's ranking replicates",
+    f"Its own runs end {paper['best gap']:.1f}% above the optimum with the best individual, "
+    f"and {paper['centre gap']:.1f}% with the centre. Ours, following it literally, give "
     f"{literal['best gap']:.1f}% and {literal['centre gap']:.1f}%.",
 )
 
@@ -390,7 +389,7 @@ both = {"Open if odd, as in the paper": cells, "Open if positive": signed}
 means = stats.average(pd.concat(both, names=["decoder"]), ["decoder", "source", "crunch"])
 means["row"] = means.index.get_level_values("source").map(ROWS)
 figure = plots.bars(
-    means.dropna(), "row", "crunch", by="decoder", height=1.8, sharex=True, sharey=True
+    means.dropna(), "row", "crunch", by="decoder", height=1.7, sharex=True, sharey=True
 )
 if settings.comparable:
     figure.axes[1].text(0.3, 0.4, "not in the paper", color="0.4", va="center")

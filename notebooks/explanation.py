@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -47,7 +48,7 @@ from bbbc.study.settings import Settings, split_names
 folder = store.locate(out, study)
 settings = store.read_tables(folder)[1]
 added = () if settings.generated else split_names(large)
-article = Article(settings, out, added == library.LARGE_NAMES, globals())
+article = Article(settings, out, added == library.LARGE_NAMES, globals(), "out study large")
 experiments = Experiments(article, folder)
 
 # %% [markdown]
@@ -217,7 +218,8 @@ def look_at_endings(settings: Settings) -> pd.DataFrame:
     for run in runs.itertuples():
         bits = np.isin(range(run.facilities), np.array(run.open.split(), int))
         wrong = wrong_bits(run.instance, bits)
-        tries = (candidates(bbbc.load(run.instance), run)[:, wrong] != bits[wrong]).any(axis=1)
+        sets = candidates(bbbc.load(run.instance), run) if wrong.any() else bits[None]
+        tries = (sets[:, wrong] != bits[wrong]).any(axis=1)
         rows.append((wrong.sum(), np.flatnonzero(tries).max(initial=0) // run.population))
     found = pd.DataFrame(rows, runs.index, ["wrong", "last_try"])
     return runs[["instance", "run", "gap"]].join(found)
@@ -408,29 +410,24 @@ article.finding(
 # %%
 narrow = "literal lower=-1 upper=1 clip=true greedy=true"
 readings = {
+    "constant, sign": "constant decoder=sign",
     "constant, sign, not greedy": "constant decoder=sign greedy=false",
+    "literal, sign": "literal decoder=sign",
     "literal, sign, greedy": "literal decoder=sign greedy=true",
     "narrow": narrow,
-    "narrow, up to 0.999": f"{narrow} upper=0.999",
     "narrow, not clipped": f"{narrow} clip=false",
     "narrow, not greedy": f"{narrow} greedy=false",
+    "narrow, up to 0.999": f"{narrow} upper=0.999",
     "narrow, widened to ±2": f"{narrow} lower=-2 upper=2",
 }
-fewer, ls = replace(settings, runs=max(2, settings.runs // 5)), (1, 2, 3)
-variants = pd.concat(
-    [
-        experiments.cells("sign", {"constant, sign": "constant decoder=sign"}, settings),
-        experiments.cells("literal_sign", {"literal, sign": "literal decoder=sign"}, fewer, ls),
-        experiments.cells("reversal", readings, fewer, ls),
-    ]
-)
+fewer = replace(brief, runs=max(2, settings.runs // 5))
+variants = experiments.cells("reversal", readings, fewer, ls=(1, 2, 3))
 
 # %% jupyter={"source_hidden": true}
-reversal = stats.duel(variants).sort_index().drop(columns=["centre leads", "best leads"])
+reversal = stats.duel(variants).drop(columns=["centre leads", "best leads"])
 caption = (
     "Mean gaps in %, with 95% intervals. Narrow is the literal reading in a box from −1 to 1, with "
-    f"clipping and greedy replacement. The first row has {settings.runs} runs on each instance, "
-    f"and the others {fewer.runs} at each l."
+    f"clipping and greedy replacement. A cell has {fewer.runs} runs, on a quarter of the budget."
 )
 article.table("reversal", reversal.rename_axis("reading"), caption)
 
@@ -541,26 +538,22 @@ if added:
     )
 
 # %% [markdown] tags=["aside"]
-# # In brief
-#
-# These findings go into the report's abstract and conclusions.
+# # Conclusions
 
 # %% tags=["abstract"] jupyter={"source_hidden": true}
 explained = loses_bits and freezes and confirmed
 article.finding(
     explained and mended,
-    "in our fitted version, each choice has a fault",
-    "The centre loses what the search has learned, since an average of odd numbers need not be "
-    "odd. The best individual freezes: it stands still, so some wrong decisions are never tried "
-    "again. Mending either fault brings the result to "
-    f"{gap['parity'][['centre_mended', 'best_mended']].max():.1f}% or less.",
+    "in the fitted version, each choice has a fault",
+    "The centre loses what the search has learned: an average of odd numbers need not be odd. The "
+    "best individual freezes, so some wrong decisions are never retried. Mending either fault "
+    f"gives {gap['parity'][['centre_mended', 'best_mended']].max():.1f}% at most.",
 )
 article.finding(
     reverses and boxed,
     "the ranking can reverse",
-    "The centre wins if a positive coordinate opens a facility and new points are kept only when "
-    "cheaper. It also wins under the printed equations in a narrow search box, if points are "
-    "held inside it and again kept only when cheaper. The paper claimed its ranking only "
+    "If new points are kept only when cheaper, the centre wins when positive coordinates open "
+    "facilities, or when points are clipped to a narrow box. The paper claimed its ranking only "
     "for its own program.",
 )
 
@@ -601,7 +594,7 @@ def my_rule(population: Population) -> np.ndarray:
     return population.x[population.rng.choice(cheapest)]
 
 
-mine = replace(fewer, reading="constant")  # or "constant decoder=sign", or "literal"
+mine = replace(settings, runs=few.runs, reading="constant")  # more runs give a sharper answer
 if library.missing(mine.instances):
     mine = replace(mine, suite="generated", instances=generated.NAMES)
 runs = mine.sweep(crunch=["centre", "best", my_rule])

@@ -48,7 +48,7 @@ class Kernel(AsyncKernelManager):
     def stop(self) -> None:
         logging.getLogger("papermill").setLevel(logging.CRITICAL)  # this death is not news
         process = self.provisioner.process  # type: ignore[union-attr]
-        process.kill()
+        run_sync(self.provisioner.kill)()  # type: ignore[union-attr]  # with a sweep's workers
         process.wait()  # until then it may write to its folder, and Windows will not delete that
 
     def client(self, **settings: Any) -> Any:

@@ -19,6 +19,7 @@ NOTEBOOKS = {  # in the order of the argument
     **{f"tables/{name}": name.replace("table_", "Table ") for name in store.TABLES},
     "03_readings": "Readings",
     "05_comparison": "Centre against best",
+    "explanation": "Explanation",
     "04_beyond_the_paper": "Beyond the paper",
 }
 # The settings that a notebook has no use for.
@@ -53,12 +54,19 @@ def blocks(notebook: Any) -> list[Block]:
         for output in cell.get("outputs", ()):
             if text := output.get("data", {}).get("text/markdown"):
                 facts = output.metadata.get("bbbc", {}) | place
-                found.append(Block(text, "abstract" if "abstract" in facts else part, facts))
+                found.append(Block(text, "warning" if "abstract" in facts else part, facts))
     return found
 
 
+def lacking(notebooks: Path) -> set[str]:
+    """A study from before version 0.3 neither has the explanation's notebook nor points to it."""
+    name = "explanation.ipynb"
+    pointed_to = any(name in it.read_text("utf-8") for it in notebooks.glob("05_comparison.*"))
+    return set() if pointed_to or (notebooks / name).exists() else {"explanation"}
+
+
 def in_order(notebooks: Notebooks) -> list[Block]:
-    return [block for name in NOTEBOOKS for block in blocks(notebooks[name])]
+    return [block for name in NOTEBOOKS if name in notebooks for block in blocks(notebooks[name])]
 
 
 def gather(notebooks: Iterable, key: str) -> dict[str, Any]:
@@ -71,8 +79,11 @@ def gather(notebooks: Iterable, key: str) -> dict[str, Any]:
 
 
 def abstract(notebooks: Notebooks) -> list[Block]:
-    """That of the final notebook, and then every other finding that these runs do not show."""
-    found = [block for block in blocks(notebooks["05_comparison"]) if block.part == "abstract"]
+    """Warnings about the settings, each notebook's lines, and every other finding not shown."""
+    found = [block for block in blocks(notebooks["05_comparison"]) if block.part == "warning"]
+    # The paper's claim comes right after the opening, though the report turns to the tables first.
+    for name in filter(notebooks.get, dict.fromkeys(["00_method", "05_comparison", *NOTEBOOKS])):
+        found += [block for block in blocks(notebooks[name]) if block.part == "abstract"]
     unshown = [
         block.facts["unshown"]
         for block in in_order(notebooks)
@@ -92,7 +103,8 @@ def image_folders(folder: Path) -> list[Path]:
 def read(folder: Path, settings: Settings) -> Notebooks:
     """Every notebook by name. Refuses one that ran under other settings."""
     notebooks = {}
-    for name in [*NOTEBOOKS, "02_experiment"]:
+    absent = lacking(folder / "notebooks")
+    for name in [name for name in [*NOTEBOOKS, "02_experiment"] if name not in absent]:
         notebooks[name] = nbformat.read(folder / f"notebooks/{name}.ipynb", as_version=4)
         if fault := _fault(name, notebooks[name], folder, settings):
             raise ValueError(f"notebook {name} {fault}. `bbbc reproduce` executes them all alike.")

@@ -84,7 +84,7 @@ def _has_glyph(character: str) -> bool:
 def _arranged(notebooks: Notebooks) -> list[Block]:
     """Part by part. What the six tables' notebooks share is said once."""
     once = {}
-    for name in manuscript.NOTEBOOKS:
+    for name in filter(notebooks.get, manuscript.NOTEBOOKS):
         for number, block in enumerate(manuscript.blocks(notebooks[name])):
             if "files" not in block.facts:
                 once[block.text if name.startswith("tables/") else f"{name} {number}"] = block

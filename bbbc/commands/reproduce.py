@@ -25,11 +25,18 @@ TABLES = {
     "02_experiment" if number == 2 else f"tables/table_{number}": {"crunch": crunch, "l": l}
     for number, (crunch, l) in published.TABLES.items()
 }
-# The notebooks of a stage run side by side, and read the runs that earlier stages have stored.
+# The notebooks of a stage run side by side, and read the runs that the first stage has stored.
+# 05_comparison also takes those of 03_readings, and would make them itself if it came too soon.
 STAGES = (
     [*TABLES],
-    ["03_readings", "01_test_suite", "00_method"],
-    ["05_comparison", "04_beyond_the_paper"],
+    [
+        "03_readings",
+        "explanation",
+        "04_beyond_the_paper",
+        "05_comparison",
+        "00_method",
+        "01_test_suite",
+    ],
 )
 
 
@@ -65,7 +72,9 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
         (staging / "notebooks").mkdir(parents=True)
         for source in sources.glob("*.py"):
             shutil.copyfile(source, staging / "notebooks" / source.name)
-        _execute(staging / "notebooks", _parameters(settings, large), Path(scratch), jobs)
+        absent = manuscript.lacking(sources)
+        stages = [[name for name in stage if name not in absent] for stage in STAGES]
+        _execute(staging / "notebooks", stages, _parameters(settings, large), Path(scratch), jobs)
         edits.keep_attachments(sources, staging / "notebooks")
         notebooks = manuscript.read(staging, settings)  # catches settings made in a later cell
         try:
@@ -89,7 +98,9 @@ def _parameters(settings: Settings, large: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
-def _execute(notebooks: Path, parameters: dict[str, Any], scratch: Path, jobs: int) -> None:
+def _execute(
+    notebooks: Path, stages: list[list[str]], parameters: dict[str, Any], scratch: Path, jobs: int
+) -> None:
     def run(kernel: Kernel, names: Iterator[str]) -> None:
         for name in names:
             source = notebooks / ("02_experiment.py" if name in TABLES else f"{name}.py")
@@ -101,12 +112,12 @@ def _execute(notebooks: Path, parameters: dict[str, Any], scratch: Path, jobs: i
     cores = joblib.effective_n_jobs(jobs)
     kernels = [Kernel() for _ in range(min(cores, 2))]
     with ExitStack() as stack:
-        bar = stack.enter_context(tqdm(total=sum(map(len, STAGES)), disable=None, unit="notebook"))
+        bar = stack.enter_context(tqdm(total=sum(map(len, stages)), disable=None, unit="notebook"))
         pool = stack.enter_context(ThreadPoolExecutor())
         for kernel in kernels:
             kernel.start(scratch, cores)
             stack.callback(kernel.stop)
-        for stage in STAGES:
+        for stage in stages:
             waiting = iter(stage)  # each kernel takes the next notebook when it is free
             for done in as_completed([pool.submit(run, kernel, waiting) for kernel in kernels]):
                 done.result()

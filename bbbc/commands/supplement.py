@@ -1,6 +1,7 @@
 """`bbbc supplement`: a study's results and the source that reruns them, as one archive."""
 
 import io
+import posixpath
 import re
 import shlex
 import tomllib
@@ -36,6 +37,8 @@ def build(folder: Path, out: Path | None = None) -> Path:
         stem, _, kind = name.rpartition(".")
         if kind == "md" and not name.startswith("bbbc/"):
             contents[f"{stem}.html"] = pages.page(stem, [prose.markdown(data.decode(), name)])
+    if manuscript.lacking(folder / "notebooks"):
+        contents |= {name: _unlinked(name, contents) for name in contents if name.endswith(".html")}
 
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -113,6 +116,18 @@ def _byline(folder: Path) -> str:
     ]
     lines += [f"[{link}](<{link}>)" for link in map(literal, links)]
     return "<br>".join(lines)
+
+
+def _unlinked(page: str, contents: dict[str, bytes]) -> bytes:
+    """A page without its links to results that an older study lacks, in the menu or the manual."""
+
+    def kept(link: re.Match) -> str:
+        if posixpath.normpath(posixpath.join(page, "..", link["to"])) in contents:
+            return link[0]
+        return "" if link["menu"] else link["text"]
+
+    pattern = r'(?P<menu> \| )?<a href="(?P<to>[^":#]+)(#[^"]*)?">(?P<text>.*?)</a>'
+    return re.sub(pattern, kept, contents[page].decode()).encode()
 
 
 def _all_tables(names: list[str]) -> bytes:

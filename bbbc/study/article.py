@@ -69,7 +69,8 @@ class Article:
     """Collects a notebook's files. Nothing is written before `save`, so a failure loses nothing.
 
     `standard` is false if a parameter outside `settings` is not the committed one. Given the
-    notebook's `globals()` as `variables`, it refuses to go on once a parameter has changed.
+    notebook's `globals()` as `variables`, it refuses to go on once one of the `parameters`, which
+    are names with spaces between, has changed.
     """
 
     def __init__(
@@ -78,11 +79,12 @@ class Article:
         out: str | Path | None,
         standard: bool = True,
         variables: dict[str, Any] | None = None,
+        parameters: str = "",
     ) -> None:
         self.settings = settings
         self.folder = folders.destination(out, settings.as_in_paper and standard)
         folders.check_writable(self.folder)
-        self.parameters = Parameters(variables or {}, settings)
+        self.parameters = Parameters(variables or {}, settings, parameters)
         self.files: dict[str, str | bytes] = {}
         self.captions: dict[str, str] = {}
         for warning in _warnings(settings):

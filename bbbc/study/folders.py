@@ -64,7 +64,14 @@ def destination(out: str | Path | None, as_in_paper: bool) -> Path:
 def check_writable(folder: Path) -> None:
     """Find out before the work, not after it, that the results cannot be saved."""
     try:
-        for part in ("", "data/runs", "data/tables", "data/convergence", "figures"):
+        for part in (
+            "",
+            "data/runs",
+            "data/tables",
+            "data/convergence",
+            "data/measured",
+            "figures",
+        ):
             files.check_folder(folder / part)
     except OSError as error:
         raise ValueError(
