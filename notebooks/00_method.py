@@ -37,21 +37,13 @@
 # gives no reason for their ranking.
 #
 # We rebuilt the algorithm from the printed paper alone; its author did not write or endorse this
-# work. Under the paper's protocol, that is with its instances, budget and number of runs, we find
-# three things.
-#
-# 1. **The ranking replicates,** both in a literal version of the algorithm and in one that we
-#    fitted to the published tables.
-# 2. **The tables need that fitting.** They show no effect of a parameter that should scale the
-#    scatter. We come close to them by ignoring it, and by scattering widely.
-# 3. **In the fitted version, each rule has a fault.** Centre loses what the search has learned,
-#    because an average of odd numbers need not be odd. Best freezes: its coordinates stand still
-#    while the scatter shrinks, so some wrong decisions are never tried again. The paper's decoder
-#    makes the first fault the worse. Let a positive coordinate open a facility instead, keep new
-#    points only when they are cheaper, and centre wins.
-#
-# The paper claims its ranking only for its own program, and there it stands. Equations and Tables
-# 1–7 keep the numbers that they have in the paper. Our own tables have letters.
+# work. Under the paper's protocol, that is with its instances, budget and number of runs, the
+# ranking replicates. The tables do so only in a version that we fitted to them, which ignores the
+# paper's one parameter. In that version each rule has a fault. Centre loses what the search has
+# learned, because an average of odd numbers need not be odd. Best freezes: its coordinates stand
+# still while the scatter shrinks, so some wrong decisions are never tried again. The paper's
+# decoder makes the first fault the worse. Let a positive coordinate open a facility instead, keep
+# new points only when they are cheaper, and centre wins.
 
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
@@ -81,6 +73,9 @@ PARAMETERS = "suite instances max_evaluations population reading seed out"
 article = Article(settings, out, variables=globals(), parameters=PARAMETERS)
 
 # %% [markdown]
+# Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
+# letters.
+#
 # ## The problem
 #
 # A firm has $n$ possible sites for facilities, and $m$ customers. Opening facility $j$ costs $f_j$,
@@ -244,7 +239,7 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 #
 # ## Computing environment
 
-# %% tags=["closing"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["closing"]
 say(
     f"Every run has a seed of its own, derived from the study's seed, {settings.seed}, and repeats "
     f"exactly. We used {listing(map(' '.join, store.versions().items()))}; SciPy supplies the "

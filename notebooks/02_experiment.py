@@ -82,7 +82,7 @@ article.figure(name, figure, caption)
 # Welch's $t$ is the distance from a published mean to ours, in standard errors. Its root mean
 # square over a table, *RMS t*, is near 1 when only chance separates the two.
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 if "published" in cells.index and settings.same_budget:
     fit, other = (
         stats.agreement(stats.welch(cells.loc[source], cells.loc["published"]))

@@ -200,7 +200,7 @@ FEATURES = {
 picked = {words: grid.query(test).choosing.idxmin() for words, test in FEATURES.items()}
 scores = grid.scoring[picked.values()].set_axis(list(picked)).sort_values(ascending=False)
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 figure, ax = plots.panels(height=1.9, width=5)
 ax.barh([f"{words}: {score:.2f}" for words, score in scores.items()], scores, color="0.7")
 ax.axvline(grid["scoring limit"].median(), color="k", ls=":", label="the limit of chance")
@@ -240,7 +240,7 @@ article.finding(
 # box lands exactly on its boundary, and an even boundary closes the facility. So the first, wide
 # bangs propose sets with few facilities open.
 
-# %% tags=["abstract"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
     l_is_missing and close,
     "the paper's tables need a fitted version",

@@ -153,7 +153,7 @@ article.finding(
     "evaluations.",
 )
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 needed = descents.groupby("method").found_at.median()
 article.finding(
     (descents.gap == 0).all() and needed.cyclic > 0.9 * needed.restarts,
@@ -161,7 +161,7 @@ article.finding(
     f"Cyclic also reaches every optimum, after a median of {needed.cyclic:,.0f} evaluations.",
 )
 
-# %% tags=["conclusions"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["conclusions"]
 hits = (ours["constant"].gap == 0).groupby(ours["constant"].crunch).mean()
 article.finding(
     (restarts.gap == 0).mean() > 0.9 and hits.max() < 0.5,

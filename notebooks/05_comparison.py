@@ -107,7 +107,7 @@ article.finding(
     "0 to 1, so that a bang moves points only upwards, and they miss the tables by far.",
 )
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     ranking.winner[settings.reading] == "best",
     f"best also wins under `{settings.reading}`, the reading that was asked for",
@@ -145,8 +145,9 @@ article.finding(
 # A deviation hides the shape of a distribution. The paper prints no single runs, but the next
 # figure has all of ours.
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 runs = pd.concat(ours[name] for name in plotted).join(facts.group, "instance")
+runs = runs.sort_values(["l", "run"], kind="stable")  # the same picture, however they were stored
 panel = runs.group + ", " + runs.reading
 figure, parts = plots.facets(runs, panel.to_numpy(), 1.8 * len(plotted), rows=len(plotted))
 for ax, part in parts:
@@ -161,7 +162,7 @@ plots.legend(figure)
 caption = "A point for each of our runs, at all three values of l. Each panel has its own scale."
 article.figure("distribution", figure, caption)
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 hits = (ours["constant"].gap == 0).groupby([ours["constant"].crunch, ours["constant"].facilities])
 hits = hits.mean().unstack()
 article.finding(
@@ -182,7 +183,7 @@ costs = pd.concat(costs, names=["reading"]).join(facts).reset_index()
 gaps = costs.assign(**{q: stats.gap(costs[q], costs.optimum) for q in ("lower", "median", "upper")})
 gaps["panel"] = gaps.group + ", " + gaps.reading
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 figure, parts = plots.facets(gaps, "panel", 0.5 + 1.5 * len(plotted), len(plotted), sharex=True)
 for ax, part in parts:
     for rule, each in part.groupby("crunch", sort=False):
@@ -200,7 +201,7 @@ caption = (
 )
 article.figure("convergence", figure, caption)
 
-# %% tags=["aside"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 last = ours["constant"].groupby("crunch").found_at.median()
 article.finding(
     last.max() < settings.max_evaluations / 5,
@@ -217,7 +218,7 @@ article.finding(
 # The next table tries the ranking on instances of those kinds.
 
 # %%
-readings = {name: name for name in ("constant", "constant clip=false", "literal", settings.reading)}
+readings = {name: name for name in ("constant", "constant clip=false", "literal")}
 fewer = replace(settings, runs=max(2, settings.runs // 5))
 try:
     others = experiments.runs("others", readings, replace(fewer, instances=generated.NAMES + added))
@@ -268,7 +269,7 @@ if (others.facilities == 100).any():
 # than its remarks on whole groups may intend, so read the counts as well.
 
 
-# %% tags=["appendix"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["appendix"]
 def holds(cases: pd.Series, share: float = 1) -> str:
     verdict = "yes" if cases.mean() >= share else "no"
     return f"{verdict}: {cases.sum()} of {len(cases)}" if len(cases) else "not tested"
@@ -307,7 +308,7 @@ article.table("claims", verdicts.rename_axis("claim"), f"{caption} Constant igno
 # data.
 
 
-# %% tags=["appendix"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["appendix"]
 def compare(pair: pd.DataFrame) -> pd.Series:
     best, centre = (pair.gap[pair.crunch == rule].round(9) for rule in ("best", "centre"))
     quality = stats.rank_test(best, centre)
@@ -347,7 +348,7 @@ article.table("comparison", pairs.loc[settings.reading], caption, {"l": "g"})
 # %% [markdown] tags=["conclusions"]
 # # Conclusions
 
-# %% tags=["abstract"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["abstract"]
 replicates = paper.winner == constant.winner == literal.winner == "best"
 article.finding(
     replicates,
@@ -357,7 +358,7 @@ article.finding(
     f"{literal['best gap']:.1f}% and {literal['centre gap']:.1f}%.",
 )
 
-# %% tags=["conclusions"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["conclusions"]
 misfit = (rows["centre gap"] / paper["centre gap"] - 1).abs()
 article.finding(
     replicates and settings.same_budget and misfit.constant < 0.1 and misfit.literal > 0.5,
@@ -379,7 +380,7 @@ signed = pd.concat(
     ]
 )
 
-# %% tags=["introduction"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["introduction"]
 ROWS = {
     "published": "published",
     "constant": "ours, fitted: a new point\nis kept only if cheaper",

@@ -343,7 +343,7 @@ article.finding(
 
 # %%
 def majority(population: Population) -> np.ndarray:
-    return population.decode(population.x).mean(axis=0) > 0.5
+    return population.decode(population.x).sum(axis=0) > len(population.x) / 2
 
 
 def centre_mended(population: Population) -> np.ndarray:
@@ -540,7 +540,7 @@ if added:
 # %% [markdown] tags=["aside"]
 # # Conclusions
 
-# %% tags=["abstract"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["abstract"]
 explained = loses_bits and freezes and confirmed
 article.finding(
     explained and mended,
@@ -557,7 +557,7 @@ article.finding(
     "for its own program.",
 )
 
-# %% tags=["conclusions"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
     explained and mended,
     "the ranking says which of two faults costs more",

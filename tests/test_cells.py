@@ -1,5 +1,7 @@
 """Whatever cells a reader skips or reruns, nothing is saved under settings that did not make it."""
 
+import shutil
+
 import jupytext
 import pytest
 from conftest import ROOT, contents
@@ -15,7 +17,7 @@ class Reader:
     def __init__(self, name, **parameters):
         cells = jupytext.read(ROOT / f"notebooks/{name}.py").cells
         self.cells = [cell.source for cell in cells if cell.cell_type == "code"]
-        self.variables = {}
+        self.variables = {"__name__": "__main__"}
         self.run([0])
         self.variables |= {k: v for k, v in (SMALL | parameters).items() if k in self.variables}
 
@@ -83,12 +85,64 @@ def test_a_skipped_cell_never_lends_its_earlier_result(folder, name, change):
     assert refused
 
 
-def test_the_comparison_is_guarded_too(quick, folder):
-    reader = Reader("05_comparison", out=str(quick))
+@pytest.mark.parametrize("name", ["05_comparison", "explanation"])
+def test_the_notebooks_that_read_a_study_are_guarded_too(name, quick):
+    reader = Reader(name, out=str(quick))
     reader.run([1])
     reader.variables["out"] = "mine"
     with pytest.raises(ValueError, match="out has changed"):
-        reader.run([len(reader.cells) - 1])
+        reader.run([reader.cells.index("article.save()")])
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        "def made(on=settings): return on.seed",
+        "made = functools.partial(getattr, settings, 'seed')",
+        "made = settings.sweep",
+        "class made: seed = settings.seed",
+        "made = settings.seed",
+        "made = str(settings)",
+        "_made = [settings]",
+    ],
+)
+def test_nothing_that_a_skipped_cell_made_outlives_its_parameters(definition):
+    reader = Reader("02_experiment")
+    reader.run([1])
+    exec(f"import functools\nfrom math import tau, sin\n{definition}", reader.variables)
+    reader.variables["seed"] = 1
+    reader.run([1])
+    assert not {"made", "_made"} & set(reader.variables)
+    assert {"made", "_made"} & set(reader.variables["earlier"])
+    assert {"functools", "sin"} <= set(reader.variables)
+
+
+def test_a_quick_study_never_lends_its_runs_to_another(quick, tmp_path):
+    for name in ("first", "second"):
+        shutil.copytree(quick / "data", tmp_path / name / "data")
+    reader = Reader("05_comparison", out="first")
+    reader.run_from(1)
+    reader.variables["out"] = "second"
+    skipped = next(i for i, cell in enumerate(reader.cells) if cell.startswith("signed ="))
+    with pytest.raises(NameError, match="signed"):
+        reader.run_from(1, skipping=skipped)
+    assert not (tmp_path / "second/figures").exists()
+
+
+@pytest.mark.parametrize("named", [True, False], ids=["today's", "a released copy"])
+def test_a_readers_own_variable_is_no_parameter(folder, named):
+    reader = Reader("01_test_suite")
+    if named:
+        reader.variables["runs"] = "even from before the set-up"
+    else:
+        reader.cells[1] = reader.cells[1].replace(', parameters="suite instances out"', "")
+        assert "parameters" not in reader.cells[1]
+    for instance in ("generated16a", "generated16a", "generated16b"):
+        reader.variables["instances"] = instance
+        reader.run([1])
+        reader.variables["runs"] = [instance]
+        reader.run_from(2)
+    assert "generated16b" in (folder / "data/tables/table_1.csv").read_text()
 
 
 def test_runs_of_another_rule_are_not_saved_as_the_table(folder):

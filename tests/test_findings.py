@@ -17,19 +17,24 @@ def unshown(notebooks):
     return [each["unshown"] for each in facts if "unshown" in each]
 
 
+def abstract_of(notebooks):
+    return " ".join(block.text for block in manuscript.abstract(notebooks))
+
+
 def test_no_committed_finding_has_failed():
     assert unshown(manuscript.read(ROOT, Settings())) == []
 
 
-def test_the_committed_abstract_is_short_and_gives_both_halves():
-    abstract = manuscript.abstract(manuscript.read(ROOT, Settings()))
+def test_the_committed_abstract_is_short_and_gives_both_faults_and_the_conditions():
+    abstract = abstract_of(manuscript.read(ROOT, Settings()))
     assert len(abstract.split()) <= 200
-    assert "ranking replicates" in abstract and "belongs to the encoding" in abstract
+    said = ["ranking replicates", "fitted", "need not be odd", "freezes", "cheaper", "clipped"]
+    assert sorted(said, key=abstract.index) == said
 
 
 def test_every_failed_finding_reaches_the_abstract(quick):
     notebooks = manuscript.read(quick, store.read_tables(quick)[1])
-    failed, abstract = unshown(notebooks), manuscript.abstract(notebooks)
+    failed, abstract = unshown(notebooks), abstract_of(notebooks)
     assert "the paper's ranking replicates" in failed  # generated instances cannot show that
     assert all(f"that {claim}" in abstract for claim in failed)
     assert not re.search(r"\bnan\b", " ".join(b.text for b in manuscript.in_order(notebooks)))
@@ -57,5 +62,5 @@ def test_the_table_of_choices_describes_the_readings(name):
     assert reading.clip == ("clipped" in words["a point outside the box"])
     assert reading.greedy == ("cheaper" in words["a new point replaces an old"])
     assert reading.record == ("record" in words["best, on a tie"])
-    assert reading.radius(1, 1) == float(words["step s"].split()[0])
+    assert reading.radius(1, 1) == float(words["step s, the scale of r"].split()[0])
     assert (reading.radius(2, 1) > reading.radius(1, 1)) == (words["l scales the radius"] == "yes")

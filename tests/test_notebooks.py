@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 from shutil import ignore_patterns
 
@@ -15,6 +16,7 @@ from conftest import ROOT, contents, edit, needs_orlib, python
 from bbbc.commands import manuscript, reproduce
 from bbbc.commands.kernel import Kernel, _set, is_parameters
 from bbbc.study import folders, published, store
+from bbbc.study.settings import Settings
 
 SOURCES = sorted(ROOT.glob("notebooks/*.py"))
 EXECUTED = sorted([*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/tables/*.ipynb")])
@@ -68,6 +70,12 @@ def test_a_notebook_opens_with_its_question_and_answer(source):
     assert re.search(r"\*\*[^*]+\?\*\*\s+\w", "\n".join(cell.source for cell in cells))
 
 
+@pytest.mark.parametrize("path", EXECUTED, ids=lambda path: path.stem)
+def test_a_notebook_says_how_to_get_bbbc_before_it_imports_it(path):
+    cells = itertools.takewhile(lambda cell: cell.cell_type != "code", jupytext.read(path).cells)
+    assert "`pip install .`" in "\n".join(cell.source for cell in cells)
+
+
 @pytest.mark.parametrize("source", SOURCES, ids=lambda path: path.stem)
 def test_jupyterlab_opens_a_notebook_that_is_newer_than_its_source(source, checkout):
     os.utime(checkout / "notebooks" / source.name, (0, 0))  # as after `make`
@@ -77,12 +85,15 @@ def test_jupyterlab_opens_a_notebook_that_is_newer_than_its_source(source, check
 
 
 def test_papermill_can_explain_every_parameter():
-    assert (len(SOURCES), len(EXECUTED)) == (6, 12)
+    assert (len(SOURCES), len(EXECUTED)) == (7, 13)
     for source in SOURCES:
         parameters = papermill.inspect_notebook(source.with_suffix(".ipynb"))
         (cell,) = filter(is_parameters, jupytext.read(source).cells)
         assert len(parameters) == len(cell.source.splitlines())
         assert all(each["help"] for each in parameters.values())
+        assert f'"{" ".join(parameters)}"' in source.read_text(
+            "utf-8"
+        )  # the set-up guards them all
 
 
 def test_generated_output_is_labelled_and_never_meets_the_paper(quick):
@@ -146,6 +157,7 @@ def test_a_tables_notebook_stays_that_table_and_says_where_it_wrote(tmp_path):
     [
         ("tables/table_6", [], ["data/*/table_6*"]),
         ("05_comparison", ["*_constant.*", "literal.*"], ["data/*/sign.*", "data/*/ranking.*"]),
+        ("explanation", ["*_constant.*"], ["data/measured/*", "data/*/reversal.*"]),
     ],
 )
 def test_an_output_notebook_repeats_its_study_in_the_project(name, absent, remade, quick, tmp_path):
@@ -213,7 +225,7 @@ def test_bare_papermill_takes_scalars(tmp_path):
 
 
 @needs_orlib
-@pytest.mark.parametrize("source", SOURCES[:-1], ids=lambda path: path.stem)
+@pytest.mark.parametrize("source", SOURCES[:-2], ids=lambda path: path.stem)
 def test_each_notebook_runs_alone_on_one_real_instance(source, tmp_path, monkeypatch):
     """With papermill's injected parameters, but in this process, which has the libraries loaded."""
     monkeypatch.chdir(tmp_path)
@@ -224,13 +236,37 @@ def test_each_notebook_runs_alone_on_one_real_instance(source, tmp_path, monkeyp
     assert list(tmp_path.glob("out/data/tables/*.tex"))
 
 
-def test_the_comparison_runs_from_the_stored_runs_without_the_instances(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "name, expected",
+    [
+        ("05_comparison", {"figures/convergence.png", "data/runs/others.csv"}),
+        ("explanation", {"figures/freezing.png", "data/measured/crossed.csv"}),
+    ],
+)
+def test_a_notebook_runs_from_what_is_stored_without_the_instances(
+    name, expected, tmp_path, monkeypatch
+):
     monkeypatch.setenv("BBBC_DATA", str(tmp_path / "none"))
-    done = bare_papermill("05_comparison", tmp_path)
+    done = bare_papermill(name, tmp_path)
     assert done.returncode == 0, done.stderr
     made = contents(tmp_path / "out")
-    assert "figures/stripes.png" in made and "data/runs/elsewhere.csv" in made
+    assert expected <= set(made)
     assert [name for name, data in made.items() if data != (ROOT / name).read_bytes()] == []
+
+
+def test_convergence_is_the_same_stored_or_made_afresh(quick, tmp_path):
+    settings = store.read_tables(quick)[1]
+    assert store.progress(quick, settings).equals(store.progress(tmp_path, settings))
+
+
+def test_what_was_measured_on_other_instances_does_not_stand_in(tmp_path, monkeypatch):
+    monkeypatch.setenv("BBBC_DATA", str(tmp_path / "none"))
+    stored = Settings(runs=10, max_evaluations=20_000, reading="constant")
+    assert len(store.measured(ROOT, "data/measured/crossed.csv", stored, None))
+    with pytest.raises(FileNotFoundError, match="cap71"):
+        store.measured(
+            ROOT, "data/measured/crossed.csv", replace(stored, instances=("cap71",)), None
+        )
 
 
 def test_runs_with_different_settings_are_not_analysed_together(quick, tmp_path):

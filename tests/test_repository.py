@@ -36,19 +36,23 @@ def test_one_version():
 
 def test_the_readme_quotes_the_stored_results():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    ranking, crossed, readings = (
+    ranking, cures, elsewhere, readings = (
         pd.read_csv(ROOT / f"data/tables/{name}.csv", index_col=0)
-        for name in ("ranking", "crossed", "readings")
+        for name in ("ranking", "cures", "elsewhere", "readings")
     )
     chance = pd.read_csv(ROOT / "data/tables/against_random.csv", index_col=[0, 1]).loc["published"]
     cyclic = store.read(ROOT, "ablation").gaps().query("method == 'cyclic'")
+    sign = store.read(ROOT, "sign").gaps().groupby("crunch").gap.mean()
     grid, record, _ = screen.read(Settings())
     for quoted in [
         *(f"in all {leads} pairs" for leads in ranking["best leads"]),
-        "{centre gap:.1f}% above the optimum against {best gap:.1f}%".format(
-            **crossed.loc["sign, greedy"]
+        "{centre:.1f}% above the optimum against {best:.1f}%".format(**sign),
+        "they end {1:.2f}% and {3:.2f}% above".format(*cures["parity gap"]),
+        f"published {ranking['best gap']['published']:.2f}%",
+        "{best gap:.0f}% above the optimum against {centre gap:.0f}%".format(
+            **elsewhere.loc["100 facilities, literal"]
         ),
-        f"under {(grid['best ahead'] > 18).sum()} of {len(grid)} screened",
+        f"under {(grid['best ahead'] > 18).sum()} of {len(grid)} surveyed",
         f"RMS t of {readings['RMS t']['literal']:.2f}",
         "chance gives {chance from:.2f}–{chance to:.2f}".format(**readings.loc["constant"]),
         f"median of {statistics.median(record['constant']['against published']):.2f}",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT, edit
 
-FURTHER = ("sign", "replacement", "steps", "boxes", "elsewhere", "forgetful")
+FURTHER = ("sign", "literal_sign", "reversal", "others")
 
 
 @pytest.fixture
@@ -34,10 +34,10 @@ def test_the_runs_of_each_further_experiment_are_covered(copy_of, cli, name):
     results = copy_of(name)
     runs = pd.read_csv(results / f"data/runs/{name}.csv", dtype=str)
     runs.loc[0, "found_at"] = "0"
-    runs.loc[1, "reading"] = "literal"
+    runs.loc[1, "reading"] = "reconstructed"
     runs.to_csv(results / f"data/runs/{name}.csv", index=False)
     status, report, _ = cli("verify", results)
-    assert status == 1 and "found_at is 0" in report and "reading is literal" in report
+    assert status == 1 and "found_at is 0" in report and "reading is reconstructed" in report
 
 
 @pytest.mark.parametrize(
