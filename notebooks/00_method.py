@@ -22,10 +22,10 @@
 # unpacked supplement that it came from.
 
 # %% [markdown] tags=["abstract"]
-# Koç (2016) adapts Big Bang-Big Crunch search to facility location. A point has a coordinate for
-# each facility, which opens if that rounds down to an odd number. The search repeatedly shrinks its
-# population to one point, and scatters a new one around it. The paper finds the best individual a
-# better point for this than the centre of mass. We replicate it independently.
+# Koç (2016) adapts Big Bang-Big Crunch search to facility location. Each facility has a coordinate,
+# and opens if it rounds down to an odd number. The search repeatedly shrinks its population of
+# points to one, and scatters new ones around it. The paper finds the best individual a better
+# choice for that point than the centre of mass. We replicate it independently.
 
 # %% [markdown] tags=["introduction"]
 # Big Bang-Big Crunch (BB-BC), due to Erol and Eksin (2006), searches by shrinking a population of
@@ -44,6 +44,9 @@
 # still while the scatter shrinks, so some wrong decisions are never tried again. The paper's
 # decoder makes the first fault the worse. Let a positive coordinate open a facility instead, keep
 # new points only when they are cheaper, and centre wins.
+#
+# Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
+# letters.
 
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
@@ -73,9 +76,6 @@ PARAMETERS = "suite instances max_evaluations population reading seed out"
 article = Article(settings, out, variables=globals(), parameters=PARAMETERS)
 
 # %% [markdown]
-# Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
-# letters.
-#
 # ## The problem
 #
 # A firm has $n$ possible sites for facilities, and $m$ customers. Opening facility $j$ costs $f_j$,
@@ -103,25 +103,25 @@ tiny.cost([0]), tiny.cost([1]), tiny.cost([0, 1])
 # ## A crunch and a bang
 #
 # BB-BC moves points $X$ that have one real coordinate per facility. It starts from $N$ random
-# points, and then alternates two steps. The **crunch** shrinks the population to one point $X^c$.
+# points, and then alternates two phases. The **crunch** shrinks the population to one point $X^c$.
 # That is either the best individual, or the centre of mass, in which an individual of cost $F_i$
 # weighs $1/F_i$:
 #
 # $$X^c = \frac{\sum_{i=1}^N X_i / F_i}{\sum_{i=1}^N 1 / F_i} . \qquad \text{(1)}$$
 #
 # The **bang** scatters $N$ new points around it, with a random $r$ for each coordinate and a
-# radius that falls with the number $k$ of the bang:
+# *radius*, $ls/k$, that falls with the number $k$ of the bang:
 #
 # $$X^{\text{new}} = X^c + \frac{l \, s \, r}{k} . \qquad \text{(2)}$$
 #
 # The paper calls $l$ the "upper bounds of parameters", and tries 1, 2 and 3. It has no factor $s$,
-# but nor does it say how large $r$ is. We keep $r$ of unit scale, and put the size in this *step*.
-# The paper's contribution is the decoder, which we call *parity*:
+# but nor does it say how large $r$ is. We keep $r$ of unit scale, and call its multiplier $s$ the
+# *step*. The paper's contribution is the decoder, which we call *parity*:
 #
 # $$y_j = \left| \lfloor X_j \rfloor \right| \bmod 2 . \qquad \text{(4)}$$
 #
 # It cuts each axis into stripes of unit width, open and closed in turn. With two facilities that
-# makes a plaid, on which the next figure shows both steps.
+# makes a plaid, on which the next figure shows both phases.
 
 # %%
 options = Options.checked(**chosen | {"reading": "constant"})
@@ -133,7 +133,7 @@ crunched = {"centre": plain.centre_of_mass(x, costs), "best": x[costs.argmin()]}
 figure, (left, right) = plots.panels(1, 2, height=2.4, width=4.4, sharey=True)
 odd = plain.decode(np.arange(-10, 10))
 for ax in (left, right):
-    ax.imshow(odd + 2 * odd[:, None], "Greys_r", vmin=-4, origin="lower", extent=(-10, 10, -10, 10))
+    ax.imshow(odd + 2 * odd[:, None], "Greys", vmax=7, origin="lower", extent=(-10, 10, -10, 10))
     ax.set_xlabel("first coordinate")
 left.plot(*x.T, "k.", label="first population")
 for rule, point in crunched.items():
@@ -144,7 +144,7 @@ right.set(title="Bang")
 plots.legend(figure)
 caption = (
     "A toy problem. Left: a population, and the point that each rule crunches it to. Right: a bang "
-    "about each point. From dark to white, a square opens nothing, the first facility, the second, "
+    "about each point. From white to dark, a square opens nothing, the first facility, the second, "
     "or both."
 )
 article.figure("bang_and_crunch", figure, caption, of_these_runs=False)
@@ -180,17 +180,18 @@ article.table("choices", choices, caption)
 # The *literal* reading takes the equations at face value, and makes the other choices as simply as
 # we could. It was not fitted to anything.
 #
-# The *constant* reading was fitted to the published tables. Its step is large, and stays the same
-# whatever $l$ is, hence the name. Ignoring $l$ departs from Eq. 2. A large step need not: scaling
-# the radius by the width of the box is a known form of BB-BC, found for one in the EVOVAQ library.
+# The version that we fitted to the published tables is called *constant*, because its large step
+# stays the same whatever $l$ is. Ignoring $l$ departs from Eq. 2. A large step need not: scaling
+# the radius by the width of the box is a known form of BB-BC, which the EVOVAQ library uses.
 # *Constant* also adds three things that the paper never mentions. A point that leaves the box is
-# *clipped*, or put back on its boundary. Replacement is *greedy*: the $i$-th new point takes the
-# place of the $i$-th individual only if it is cheaper. And best crunches to the *record*, the point
-# that first reached the lowest cost so far. *Reconstructed* is a looser fit that lets $l$ act, so
-# the argument rests on the other two.
+# *clipped*, or put back on its boundary; as that is even, wide bangs propose sets with few
+# facilities open. Replacement is *greedy*: the $i$-th new point takes the place of the $i$-th
+# individual only if it is cheaper. And best crunches to the *record*, the point that first reached
+# the lowest cost so far. *Reconstructed* is a looser fit that lets $l$ act; we show it for
+# comparison.
 #
-# All three decode by Eq. 4, although the paper's worked example takes $-12.24$ to 12 rather
-# than 13. In all three, every candidate counts against the budget, even a repeated one, and the
+# All three decode by Eq. 4, although the paper's worked example rounds $-12.24$ towards zero rather
+# than down. In all three, every candidate counts against the budget, even a repeated one, and the
 # answer is the cheapest set ever evaluated.
 
 # %% [markdown] tags=["aside"]

@@ -44,8 +44,9 @@ article = Article(settings, out, variables=globals(), parameters="suite instance
 # solver HiGHS; Table 1 lists them.
 
 # %% [markdown] tags=["appendix"]
-# # Table 1
-#
+# # The test suite
+
+# %% [markdown] tags=["aside"]
 # The next table describes the instances.
 
 # %%

@@ -63,7 +63,7 @@ constant = settings.sweep(**grid, reading="constant")
 
 # %% tags=["appendix"]
 table, formats = tables.side_by_side(results, constant)
-caption = f"{title}: costs, rounded. Ours are under constant and {settings.reading}."
+caption = f"{title}: costs, rounded. Our readings are constant and {settings.reading}."
 article.table(f"{name}_side_by_side", table, caption, formats)
 
 # %% [markdown] tags=["aside"]

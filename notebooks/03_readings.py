@@ -47,7 +47,7 @@ like_the_paper = settings.comparable and settings.same_budget
 TABLES = dict(crunch=["centre", "best"], l=[1, 2, 3])
 
 # %% [markdown]
-# ## What became of $l$?
+# ## The effect of $l$
 #
 # The paper's Tables 2–7 have 72 *cells*, each of one instance under one rule and one $l$. We
 # [regenerate them](02_experiment.ipynb) under each reading, and begin with the plainest thing that
@@ -77,23 +77,23 @@ theirs = cells.loc[source]
 means = stats.average(cells, ["source", "crunch", "l"])
 figure = plots.curves(means, "l", "crunch", "source", 1.7, xlabel="$l$", xticks=[1, 2, 3])
 caption = (
-    f"Mean gap against l, with 95% intervals. Each of our cells has {settings.runs} runs of "
-    f"{settings.max_evaluations:,} evaluations."
+    "Mean gap against l. The 95% intervals may be smaller than the markers. Each of our cells has "
+    f"{settings.runs} runs of {settings.max_evaluations:,} evaluations."
 )
 article.figure("gap_by_l", figure, caption)
 
 # %% jupyter={"source_hidden": true}
 p = stats.effect_of_l(theirs)
-p_ours = max(stats.effect_of_l(cells.loc[name]).max() for name in ("literal", "reconstructed"))
+p_ours = max(stats.effect_of_l(cells.loc[name]).min() for name in ("literal", "reconstructed"))
 spread = means["mean"][source].groupby("crunch").agg(np.ptp)
-l_is_missing = like_the_paper and p.min() >= stats.ALPHA > p_ours
+l_is_missing = like_the_paper and p.min() >= stats.ALPHA > 2 * p_ours  # twice, for the two rules
 article.finding(
     l_is_missing,
     "the published tables show no effect of $l$, though Eq. 2 gives it one",
     f"A rule's three published mean gaps lie within {spread.max():.2f} points of each other, with "
-    f"p = {p.centre:.2f} for centre and {p.best:.2f} for best. The same test finds an effect on "
-    "both rules under *literal*, with its small step, and under *reconstructed*, with its large "
-    "one. *Constant* is flat by construction, so it is no evidence that $l$ is unimportant.",
+    f"p = {p.centre:.2f} for centre and {p.best:.2f} for best. The same test finds an effect under "
+    "*literal*, with its small step, and under *reconstructed*, with its large one. *Constant* is "
+    "flat by construction, so it is no evidence that $l$ is unimportant.",
 )
 
 # %% [markdown]
@@ -157,9 +157,12 @@ article.finding(
     f"We repeated the whole study with {len(others)} other seeds. Its scores range from "
     f"{others.min():.2f} to {others.max():.2f}, and their median, {others.median():.2f}, is within "
     "chance. "
-    + ("The seed shown here is luckier than all of them. " if score.constant < others.min() else "")
-    + "Since it was fitted, this shows that it can give the tables, not that it is the author's "
-    "program.",
+    + (
+        "The seed of our tables is luckier than all of those. "
+        if score.constant < others.min()
+        else ""
+    )
+    + "But a fitted reading that matches need not be the author's program.",
 )
 centre, best = (record["constant"]["pooled"][rule] for rule in ("centre", "best"))
 article.finding(
@@ -177,8 +180,9 @@ article.finding(
 # To find out, we made a *survey* of many more, with 15 runs a cell. They differ in the box, the
 # step, $r$, clipping, replacement, the record, the rounding in the decoder and the meaning of $l$.
 # One of so many could fit by luck, so we split the instances into two sets of six, each with two of
-# every size, and ask for a fit on both. The survey was drawn around *constant*, so it says how that
-# reading's rivals fare, and does not confirm it independently.
+# every size, and say that a reading *fits* if its RMS t is within chance on both. The survey was
+# drawn around *constant*, so it says how that reading's rivals fare, and does not confirm it
+# independently.
 
 # %% [markdown] tags=["aside"]
 # Which features do the tables rule out? For each, we pick the closest reading that has it on the
@@ -231,20 +235,16 @@ closest = printed[["choosing", "scoring"]].min(axis=None)
 article.finding(
     closest > 2 * grid["scoring limit"].max() and printed.bound.nunique() == 1,
     "no reading in the survey comes near the tables with Eq. 2 and an $r$ of unit scale",
-    f"The closest of {len(printed)} scores {closest:.2f}. All of them have a box of "
-    f"±{printed.bound.max():g}, however; we come to a narrow one later.",
+    f"The closest of {len(printed)} scores {closest:.2f} on its better set. All of them have a box "
+    f"of ±{printed.bound.max():g}, however; we come to a narrow one later.",
 )
-
-# %% [markdown]
-# Clipping looks like housekeeping, but the decoder makes it matter. A coordinate that leaves the
-# box lands exactly on its boundary, and an even boundary closes the facility. So the first, wide
-# bangs propose sets with few facilities open.
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
     l_is_missing and close,
-    "the paper's tables need a fitted version",
-    "They show no effect of its scatter parameter, so we ignore that, and scatter widely.",
+    "the paper's numbers replicate only after fitting",
+    "They show no effect of its scatter parameter; we come close with a wide scatter that ignores "
+    "it.",
 )
 
 # %%

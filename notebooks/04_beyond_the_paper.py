@@ -90,7 +90,9 @@ means = stats.average(
     stats.summarise(shown, ["size", "search", "instance"], "gap"), ["size", "search"]
 )
 figure = plots.bars(means.assign(row=""), rows="row", series="search", by="size", height=1.5)
-caption = "Four searches on one budget, with 95% intervals. Centre and best are those of constant."
+caption = (
+    "Four searches on one budget, with 95% intervals. Centre and best follow the constant reading."
+)
 article.figure("baselines", figure, f"{caption} Each size has its own scale.")
 
 # %% [markdown]
@@ -121,8 +123,8 @@ article.finding(
     f"Sixteen facilities make {2**16:,} sets, and a run has {settings.max_evaluations:,} guesses.",
 )
 article.finding(
-    centre.worse > centre.better,
-    "centre loses to guessing more often than it wins",
+    centre.level > centre.worse > centre.better,
+    "centre is mostly level with guessing, and loses more often than it wins",
     f"Of its {len(best)} *{lead}* cells, it wins {centre.better} and loses {centre.worse}; the "
     f"other {centre.level} are too close to call.",
 )
@@ -147,7 +149,7 @@ article.finding(
 # %% jupyter={"source_hidden": true}
 article.finding(
     (restarts.gap == 0).all(),
-    "a plain local descent reaches the optimum in every run",
+    "local descent with restarts reaches the optimum in every run",
     f"It does so in all {len(restarts):,} runs on {len(problems)} instances of up to "
     f"{restarts.facilities.max()} facilities, after a median of {restarts.found_at.median():,.0f} "
     "evaluations.",

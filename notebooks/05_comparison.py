@@ -89,19 +89,23 @@ article.table("ranking", ranking, caption, {"significant for best": ".0f"})
 # %% jupyter={"source_hidden": true}
 rows = ranking.reindex(["published", "constant", "literal"])  # empty where the paper has nothing
 paper, constant, literal = rows.loc["published"], rows.loc["constant"], rows.loc["literal"]
+misfit = (rows["centre gap"] / paper["centre gap"] - 1).abs()
+as_fitted = settings.same_budget and misfit.constant < 0.1 and misfit.literal > 0.5
 article.finding(
-    paper["best leads"] == constant["best leads"] == literal["best leads"] == len(test),
-    "best leads in every pair, in the paper and in our runs",
-    "That holds under the reading that fits the published tables, and also under the literal one, "
-    f"which does not. In the paper's own numbers, {paper['significant for best']:.0f} of the "
-    f"{len(test)} leads are significant.",
+    as_fitted and (rows["best leads"] == len(test)).all(),
+    "best leads in every pair, in the paper and under our constant and literal readings",
+    "So the ranking does not depend on fitting the tables. In the paper's own numbers, "
+    f"{paper['significant for best']:.0f} of the {len(test)} leads are significant.",
 )
-grid = screen.read(settings)[0]
+grid, _, warning = screen.read(settings)
 exceptions = grid.query("`best ahead` <= 18")
 narrowest = grid.bound.mask(grid.l_role.isin(["box", "both"]), grid.bound / 2).min()  # at l = 1
 article.finding(
-    len(exceptions) < len(grid) / 10 and set(exceptions.noise) == {"positive"},
-    "best also leads under most of the readings in our survey",
+    not warning
+    and len(exceptions) < len(grid) / 10
+    and set(exceptions.noise) == {"positive"}
+    and exceptions.scoring.min() > 5,
+    "best leads in most pairs under nearly every reading in our survey",
     f"It does so under {len(grid) - len(exceptions)} of {len(grid)}, though all of them decode by "
     f"parity, in a box of ±{narrowest:g} or wider. The {len(exceptions)} exceptions draw $r$ from "
     "0 to 1, so that a bang moves points only upwards, and they miss the tables by far.",
@@ -349,7 +353,7 @@ article.table("comparison", pairs.loc[settings.reading], caption, {"l": "g"})
 # # Conclusions
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
-replicates = paper.winner == constant.winner == literal.winner == "best"
+replicates = settings.same_budget and paper.winner == constant.winner == literal.winner == "best"
 article.finding(
     replicates,
     "the paper's ranking replicates",
@@ -359,13 +363,11 @@ article.finding(
 )
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
-misfit = (rows["centre gap"] / paper["centre gap"] - 1).abs()
 article.finding(
-    replicates and settings.same_budget and misfit.constant < 0.1 and misfit.literal > 0.5,
-    "the paper's conclusion is sturdier than its numbers",
+    replicates and as_fitted,
+    "the paper's conclusion stands",
     "Best beats centre in the published results, in a reading that nearly matches them, and in one "
-    "that misses them by far. A reader who takes that ranking from the paper is not misled about "
-    "the paper's program.",
+    "that misses them by far.",
 )
 
 # %% [markdown] tags=["introduction"]
@@ -383,8 +385,8 @@ signed = pd.concat(
 # %% jupyter={"source_hidden": true} tags=["introduction"]
 ROWS = {
     "published": "published",
-    "constant": "ours, fitted: a new point\nis kept only if cheaper",
-    "literal": "ours, literal: a new point\nis always kept",
+    "constant": "ours, fitted\n(keeps only cheaper points)",
+    "literal": "ours, literal\n(keeps every new point)",
 }
 both = {"Open if odd, as in the paper": cells, "Open if positive": signed}
 means = stats.average(pd.concat(both, names=["decoder"]), ["decoder", "source", "crunch"])
@@ -395,8 +397,9 @@ figure = plots.bars(
 if settings.comparable:
     figure.axes[1].text(0.3, 0.4, "not in the paper", color="0.4", va="center")
 caption = (
-    "How far above the optimum each rule ends, with 95% intervals; shorter is better. Our fitted "
-    "version was tuned to the published tables, and our literal one was not."
+    "How far above the optimum each rule ends, with 95% intervals; shorter is better. Our two "
+    f"versions differ in more than their labels say. The literal bars on the right rest on "
+    f"{fewer.runs} runs for each instance and setting, and the rest of ours on {settings.runs}."
 )
 article.figure("centre_or_best", figure, caption)
 

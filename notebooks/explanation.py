@@ -41,7 +41,7 @@ from bbbc import Population, generated, library
 from bbbc.experiment import candidates
 from bbbc.methods import plain
 from bbbc.study import plots, published, stats, store
-from bbbc.study.article import Article, draw, say
+from bbbc.study.article import Article, draw, listing, say
 from bbbc.study.experiments import Experiments
 from bbbc.study.settings import Settings, split_names
 
@@ -146,10 +146,10 @@ weights = centres.query("decoder == 'parity'").weights.median()
 loses_bits = 0.4 < agrees.parity < 0.6 and agrees.sign > 0.8 and weights < 1.5
 article.finding(
     loses_bits,
-    "under parity, the centre's bits are no better than coin tosses",
+    "under parity, the centre agrees with its population only by chance",
     "Eq. 1 is all but a plain average: in a typical population, the heaviest individual weighs "
-    f"only {weights:.2f} times the lightest. And an average of odd numbers need not be odd. Before "
-    f"bang 20 of {len(centres) // 2} runs, the centre sides with its population's majority on "
+    f"only {weights:.2f} times the lightest. And an average of odd numbers need not be odd. At "
+    f"bang 20, over {len(centres) // 2} runs, the centre sides with its population's majority on "
     f"{agrees.parity:.0%} of the facilities. Under sign it does so on {agrees.sign:.0%}.",
 )
 
@@ -204,8 +204,8 @@ for ax, part in parts:
     ax.label_outer()
 plots.legend(figure)
 caption = (
-    f"Best's first run on {largest}, with a line for each facility. While a line is outside the "
-    "grey, no bang can flip that bit."
+    f"Best's first run on {largest}, with a line for each facility. Only a bit in the grey can "
+    "flip. Under parity, a margin over 0.5 lies next to −10, which clipping lets no point cross."
 )
 article.figure("freezing", figure, caption)
 
@@ -241,11 +241,12 @@ article.finding(
 # %% [markdown]
 # ## A test that could refute this
 #
-# If these are the faults, they should travel. Take one rule's point, and wherever its bit differs
-# from the other rule's, reflect that coordinate across its nearest edge. The result has the bits of
-# one rule and the margins of the other. Under parity, whatever has centre's bits should lose. Under
-# sign, where the centre keeps its bits, whatever has best's margins should lose. We had seen these
-# effects in exploratory runs, so the test checks the explanation but is not blind.
+# If these are the faults, each should follow its rule's bits or margins into a hybrid. Take one
+# rule's point, and wherever its bit differs from the other rule's, reflect that coordinate across
+# its nearest edge. The result has the bits of one rule and the margins of the other. Under parity,
+# whatever has centre's bits should lose. Under sign, where the centre keeps its bits, whatever has
+# best's margins should lose. We had seen these effects in exploratory runs, so the test checks the
+# explanation but is not blind.
 
 
 # %%
@@ -335,7 +336,7 @@ article.finding(
 # ## The cures
 #
 # A diagnosis should suggest a cure. To mend centre, we give it the bits of its population's
-# majority. To mend best, we deal its margins out anew among the facilities before each bang, so
+# majority. To mend best, we shuffle its margins among the facilities before each bang, so
 # that none stands still. Under sign, an average is already much like a vote. Is that enough to win?
 # As a control, we also give the majority's bits to best's own margins. The next table has all
 # three.
@@ -351,10 +352,10 @@ def centre_mended(population: Population) -> np.ndarray:
 
 
 def best_mended(population: Population) -> np.ndarray:
-    point, deal = population.best(), population.rng.permutation
+    point, shuffle = population.best(), population.rng.permutation
     if population.reading.decoder == "sign":
-        return np.sign(point) * deal(abs(point))
-    return np.floor(point) + deal(point % 1)
+        return np.sign(point) * shuffle(abs(point))
+    return np.floor(point) + shuffle(point % 1)
 
 
 def vote_only(population: Population) -> np.ndarray:
@@ -370,7 +371,7 @@ RULES = {
     "centre": "centre",
     "centre_mended": "centre, with the majority's bits",
     "best": "best",
-    "best_mended": "best, with its margins dealt anew",
+    "best_mended": "best, with its margins shuffled",
     "vote_only": "best, with the majority's bits",
 }
 cures = stats.average(pd.concat([crossed, cured]), ["decoder", "crunch"])
@@ -382,21 +383,21 @@ article.table("cures", table, "Two cures and a control: mean gaps in %, with 95%
 
 # %% jupyter={"source_hidden": true}
 paper = stats.duel(published.beside({"constant": tables}))["best gap"].get("published", np.nan)
-gap, high = cures["mean"], cures["mean"] + cures.margin
-mended = high["parity"][["centre_mended", "best_mended"]].max() < paper / 2
+low, high = cures["mean"] - cures.margin, cures["mean"] + cures.margin
+cure = cures["mean"]["parity"][["centre_mended", "best_mended"]]
+mended = high["parity"][cure.index].max() < low["parity", "best"]
 article.finding(
-    mended,
+    mended and high["parity"][cure.index].max() < paper / 2,
     "under parity, either cure ends far below the paper's result",
-    f"Centre falls to {gap['parity', 'centre_mended']:.2f}% and best to "
-    f"{gap['parity', 'best_mended']:.2f}%, where the paper's better rule has a published "
-    f"{paper:.2f}%.",
+    f"Centre falls to {cure.centre_mended:.2f}% and best to {cure.best_mended:.2f}%, where the "
+    f"paper's better rule has a published {paper:.2f}%.",
 )
 article.finding(
-    high["sign", "centre"] < gap["sign", "best"] < gap["sign", "vote_only"]
-    and high["sign", "best_mended"] < gap["sign", "centre"],
-    "under sign, centre wins because best freezes, and not because it votes",
-    "The majority's bits with best's margins lose to best itself. And once its margins move, best "
-    "is ahead again.",
+    high["sign", "best"] < low["sign", "vote_only"]
+    and high["sign", "best_mended"] < low["sign", "centre"] < low["sign", "best"],
+    "under sign, a vote alone does not win: the margins must move",
+    "The majority's bits with best's standing margins lose to best itself. And once best's margins "
+    "move, it is ahead of centre again.",
 )
 
 # %% [markdown]
@@ -417,7 +418,7 @@ readings = {
     "narrow": narrow,
     "narrow, not clipped": f"{narrow} clip=false",
     "narrow, not greedy": f"{narrow} greedy=false",
-    "narrow, up to 0.999": f"{narrow} upper=0.999",
+    "narrow, upper bound 0.999": f"{narrow} upper=0.999",
     "narrow, widened to ±2": f"{narrow} lower=-2 upper=2",
 }
 fewer = replace(brief, runs=max(2, settings.runs // 5))
@@ -436,32 +437,32 @@ winner, lead = reversal.winner, reversal["best gap"] - reversal["centre gap"]
 reverses = winner.iloc[:4].tolist() == ["centre", "best", "best", "centre"]
 article.finding(
     reverses,
-    "the reversal needs both a threshold decoder and greedy replacement",
-    "With both, centre wins under either reading. With sign but no greedy replacement, it loses.",
+    "the sign decoder reverses the ranking, but only with greedy replacement",
+    "That holds under both readings: with it centre wins, and without it best does.",
 )
 boxed = winner.iloc[4:].tolist() == ["centre", "best", "best", "centre", "best"]
 article.finding(
-    boxed and lead["narrow, up to 0.999"] < lead["narrow"],
-    "centre can also win under the paper's own equations, in a narrow box",
+    boxed and lead["narrow, upper bound 0.999"] < lead["narrow"],
+    "centre can also win with the paper's own decoder, in a narrow box",
     "It needs greedy replacement, and clipping to keep points in the two stripes. That box is not "
     "quite a threshold, since its boundary +1 is itself odd. Stopping at 0.999 takes away "
-    f"{1 - lead['narrow, up to 0.999'] / lead['narrow']:.0%} of centre's lead.",
+    f"{1 - lead['narrow, upper bound 0.999'] / lead['narrow']:.0%} of centre's lead.",
 )
 loose = "narrow, not clipped"
+p = stats.effect_of_l(variants.loc[loose]).min()
 article.finding(
-    0.8 < reversal["best gap"][loose] / paper < 1.25
-    and stats.effect_of_l(variants.loc[loose]).min() < stats.ALPHA / 2,  # for the two rules
-    "without clipping, that box resembles the published tables, but only on average",
-    "It shows an effect of $l$, and they show none.",
+    0.8 < reversal["best gap"][loose] / paper < 1.25 and p < 0.001,
+    "without clipping, that box comes near best's published mean, but does not give the tables",
+    "Unlike the published tables, it shows an effect of $l$, with p below 0.001.",
 )
 
 # %% [markdown]
 # ## How far it carries
 #
-# The explanation was found under one reading, on the paper's instances. For the next table we
-# repeat the test with one thing changed at a time. The steps are a quarter of *constant*'s and four
-# times it; with a far larger one, the radius would still span a stripe when a short run ends. In
-# the last row we change the test itself, and flip a bit by shifting its coordinate a whole stripe.
+# The explanation was found under one reading. For the next table we repeat the test with one thing
+# changed at a time. We try steps of 10 and 160; with a far larger one, a short run would end before
+# the radius had shrunk below a stripe. In the last row we change the test itself, and flip a bit by
+# shifting its coordinate a whole stripe.
 
 
 # %%
@@ -489,7 +490,8 @@ others = replace(few, instances=generated.NAMES + added)
 others = experiments.measured("others", partial(trial, FOUR), others)
 
 # %% jupyter={"source_hidden": true}
-others["change"] = np.where(others.instance.isin(added), "larger instances", "generated instances")
+LARGER = listing(added)
+others["change"] = np.where(others.instance.isin(added), LARGER, "generated instances")
 changes = pd.concat([crossed.assign(change="none"), others, varied]).replace({"crunch": WHOSE})
 changes["column"] = changes.decoder + " " + changes.crunch
 carries = changes.pivot_table("mean", "change", "column", sort=False)
@@ -509,31 +511,30 @@ holds = {
 near = ["a step of 10", "a step of 160", "generated instances"]
 article.finding(
     holds["parity"][near].all() and holds["sign"][near].all(),
-    "both predictions carry to other steps, and to generated instances",
+    "both predictions carry to both steps, and to generated instances",
 )
-literal = carries.loc["the literal reading"]
 article.finding(
-    holds["parity"]["the literal reading"]
-    and literal["parity BB"] < literal["parity BC"]
-    and literal["sign CC"] > 2 * carries.loc["none", "sign CC"],
-    "under the literal reading, only the first half of the explanation applies",
-    "Centre's bits still lose under parity. But that reading keeps no record, so best's point "
-    "moves at every bang, and centre's margins do not help it. Under sign, centre has no greedy "
-    "replacement to learn from.",
+    holds["parity"]["the literal reading"] and not holds["sign"]["the literal reading"],
+    "under the literal reading, only the prediction for parity holds",
+    "That reading keeps no record, so best's point moves at every bang. And it has no greedy "
+    "replacement, which centre needs under sign.",
 )
-gain = carries["parity BB"] - carries["parity BC"]
 article.finding(
-    holds["parity"]["shifted, not reflected"]
-    and abs(gain["shifted, not reflected"]) < gain["none"] / 2,
-    "the verdict on the bits does not depend on how we flip them",
-    "But best's gain from centre's margins under parity does: with shifting, most of it is gone. "
-    "So the evidence that freezing matters under parity is the cure, and not this crossing.",
+    holds["parity"]["shifted, not reflected"],
+    "centre's bits lose under parity with either way of flipping",
+)
+shifted, reflected = carries["parity BC"][["shifted, not reflected", "none"]]
+article.finding(
+    shifted > 1.5 * reflected,
+    "best's gain from centre's margins under parity does depend on how we flip",
+    f"That hybrid ends at {reflected:.2f}% with reflection, and {shifted:.2f}% with shifting. So "
+    "the evidence that freezing matters under parity is the cure, rather than this test.",
 )
 if added:
-    parity = carries.loc["larger instances"].filter(like="parity")
+    parity = carries.loc[LARGER].filter(like="parity")
     article.finding(
-        holds["sign"]["larger instances"] and parity.max() < 2 * parity.min(),
-        "on the larger instances, only the prediction for sign can be seen",
+        holds["sign"][LARGER] and parity.max() < 2 * parity.min(),
+        f"the prediction for sign holds on {LARGER}, but the one for parity can hardly be tested",
         f"Under parity all four points end between {parity.min():.0f}% and {parity.max():.0f}%.",
     )
 
@@ -544,17 +545,16 @@ if added:
 explained = loses_bits and freezes and confirmed
 article.finding(
     explained and mended,
-    "in the fitted version, each choice has a fault",
+    "in the fitted version, both choices have a fault",
     "The centre loses what the search has learned: an average of odd numbers need not be odd. The "
-    "best individual freezes, so some wrong decisions are never retried. Mending either fault "
-    f"gives {gap['parity'][['centre_mended', 'best_mended']].max():.1f}% at most.",
+    "best individual freezes, so some wrong decisions are never retried. With either fault "
+    f"mended, runs end about {cure.mean():.1f}% above the optimum.",
 )
 article.finding(
     reverses and boxed,
     "the ranking can reverse",
-    "If new points are kept only when cheaper, the centre wins when positive coordinates open "
-    "facilities, or when points are clipped to a narrow box. The paper claimed its ranking only "
-    "for its own program.",
+    "The centre wins if only cheaper points are kept, and either positive coordinates open "
+    "facilities or points are clipped to a narrow box. The paper claims nothing about these cases.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
@@ -563,12 +563,13 @@ article.finding(
     "the ranking says which of two faults costs more",
     "Under the reading that fits the paper, centre loses its bits and best freezes. Parity makes "
     "the first fault the worse, and sign the second. A few lines mend either, and under parity "
-    "both mended rules beat both of the paper's.",
+    "both mended rules beat both of the originals.",
 )
 article.finding(
     reverses and boxed,
     "details that go unprinted can decide a ranking",
-    "Here the box, the clipping and the replacement can each turn it over, and so can the decoder. "
+    "A narrow box, clipping and greedy replacement together turn this one over, and so does the "
+    "sign decoder with greedy replacement. "
     "The way from real numbers to bits is a design decision of its own, studied for particle "
     "swarms under the name of *transfer functions* (Mirjalili and Lewis, 2013). A comparison of "
     "crunch rules should state all four.",

@@ -37,7 +37,7 @@ def test_the_archive_is_complete_offline_and_repeatable(tmp_path):
     method = (top / "notebooks/00_method.html").read_text("utf-8")
     assert "<mfrac>" in method and "$$" not in method and re.search("<img [^>]*alt=", method)
     index = (top / "index.html").read_text("utf-8")
-    assert index.index("ranking replicates") < index.index("encoding") < index.index("<img")
+    assert index.index("ranking replicates") < index.index("freezes") < index.index("<img")
     assert index.index("<img") < index.index("<li>")
     entries = re.findall(r'<li>.*href="(?:figures|data/tables)/.*', index)
     assert len(entries) == len([*top.glob("figures/*.png"), *top.glob("data/tables/*.csv")])
@@ -100,6 +100,19 @@ def test_the_report_numbers_what_the_prose_points_to():
 @pytest.fixture
 def results(quick, tmp_path):
     return shutil.copytree(quick, tmp_path / "results", ignore=shutil.ignore_patterns("report.pdf"))
+
+
+def test_a_study_from_before_the_explanation_still_gives_a_supplement(results, cli, tmp_path):
+    for path in results.glob("notebooks/explanation.*"):
+        path.unlink()
+    status, _, error = cli("report", results)
+    assert status == 1 and "explanation.ipynb" in error  # today's comparison points to it
+    for path in results.glob("notebooks/05_comparison.*"):
+        edit(path, "[The explanation](explanation.ipynb)", "Nothing")
+    top = unpacked(results, tmp_path)
+    assert_links_resolve(top)
+    assert "Explanation" not in (top / "index.html").read_text("utf-8")
+    assert manuscript.lacking(top / "notebooks") == {"explanation"}  # so `make` there goes without
 
 
 def reseed(folder):

@@ -95,7 +95,8 @@ def _numbered(blocks: list[Block]) -> list[Block]:
     """Label each figure and table, and put its label where the prose says "the next figure"."""
     done: list[Block] = []
     numbers = count(1)
-    letters = map("".join, product(["", *ascii_uppercase], ascii_uppercase))
+    alphabet = ascii_uppercase.replace("I", "")  # which would pass for Table 1
+    letters = map("".join, product(["", *alphabet], alphabet))
     for block in blocks:
         if name := block.facts.get("figure"):
             kind = "figure"
