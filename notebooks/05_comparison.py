@@ -217,9 +217,9 @@ article.finding(
 # %% [markdown]
 # ## Does the ranking hold at 100 facilities?
 #
-# The paper stops at 50 facilities. The OR-Library also has three instances with 100 facilities and
-# 1,000 customers, and we can generate others of the paper's sizes, from random points in a square.
-# The next table tries the ranking on instances of those kinds.
+# The paper stops at 50 facilities. The OR-Library also has capa, capb and capc, with 100 facilities
+# and 1,000 customers, and we can generate others of the paper's sizes, from random points in a
+# square. The next table tries the ranking on instances of those kinds.
 
 # %%
 readings = {name: name for name in ("constant", "constant clip=false", "literal")}
@@ -392,7 +392,7 @@ both = {"Open if odd, as in the paper": cells, "Open if positive": signed}
 means = stats.average(pd.concat(both, names=["decoder"]), ["decoder", "source", "crunch"])
 means["row"] = means.index.get_level_values("source").map(ROWS)
 figure = plots.bars(
-    means.dropna(), "row", "crunch", by="decoder", height=1.7, sharex=True, sharey=True
+    means.dropna(), "row", "crunch", by="decoder", height=1.85, sharex=True, sharey=True
 )
 if settings.comparable:
     figure.axes[1].text(0.3, 0.4, "not in the paper", color="0.4", va="center")

@@ -118,7 +118,7 @@ def look_at_centres(settings: Settings) -> pd.DataFrame:
 centres = experiments.measured("centres", look_at_centres, fitted)
 
 # %% jupyter={"source_hidden": true}
-figure, parts = plots.facets(centres.query("run == 0"), "decoder", 2.5, sharex=True, sharey=True)
+figure, parts = plots.facets(centres.query("run == 0"), "decoder", 2.3, sharex=True, sharey=True)
 line = np.linspace(-10.5, 10.5, 2101)
 for ax, part in parts:
     decoder = DECODERS[part.decoder.iloc[0]]
@@ -188,7 +188,7 @@ largest = tables.instance[tables.facilities.idxmax()]
 margins = experiments.measured("margins", follow_margins, replace(fitted, instances=(largest,)))
 
 # %% jupyter={"source_hidden": true}
-figure, parts = plots.facets(margins, "decoder", 2.3, sharex=True, sharey=True)
+figure, parts = plots.facets(margins, "decoder", 2.0, sharex=True, sharey=True)
 bangs = np.array([1, margins.bang.max()])
 radius = bbbc.Reading.parse("constant").radius(1, bangs)
 for ax, part in parts:
@@ -601,4 +601,4 @@ if library.missing(mine.instances):
 runs = mine.sweep(crunch=["centre", "best", my_rule])
 means = stats.average(published.beside({"ours": runs}), ["source", "crunch"])
 title = f"{mine.suite} instances: {mine}"
-draw(plots.bars(means.assign(title=title), "source", "crunch", "title", height=1.8), title)
+png = draw(plots.bars(means.assign(title=title), "source", "crunch", "title", height=1.8), title)

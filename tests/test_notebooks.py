@@ -44,6 +44,8 @@ def test_each_committed_notebook_is_its_source_executed(path):
     )
     cells = jupytext.read(path).cells
     assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
+    outputs = [output.data for cell in cells for output in cell.get("outputs", ())]
+    assert all(len(output["text/plain"]) < 200 for output in outputs)  # no stray dump
     crunch, l = published.TABLES[int(path.stem[-1]) if "table_" in path.name else 2]
     expected = [
         cell.source.replace('str = "centre"', f'str = "{crunch}"').replace(
