@@ -160,7 +160,7 @@ for ax, part in parts:
     part = part.assign(x=column + side + 0.3 * (part.run / settings.runs - 0.5))
     for rule, each in part.groupby("crunch", sort=False):
         ax.plot(each.x, each.gap, **plots.points(rule), ms=1.3, mew=0)
-    ax.set_xticks(range(len(names)), names)
+    plots.instance_ticks(ax, names)
 figure.supylabel(plots.GAP)
 plots.legend(figure)
 caption = "A point for each of our runs, at all three values of l. Each panel has its own scale."

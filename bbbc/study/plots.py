@@ -1,6 +1,7 @@
 """The one style of every figure, in colour-blind safe colours, and charts of tidy tables."""
 
 import io
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ def facets(table: Any, by: Any, height: float, rows: int = 1, **grid: Any) -> Fa
     parts = dict(list(table.groupby(by, sort=False)))
     figure, axes = panels(rows, len(parts) // rows, height, PAGE, squeeze=False, **grid)
     for ax, title in zip(axes.flat, parts, strict=True):
-        ax.set_title(title)
+        ax.set_title(textwrap.fill(str(title), 110 // axes.shape[1]))
     return figure, list(zip(axes.flat, parts.values(), strict=True))
 
 
@@ -93,7 +94,7 @@ def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
             face = {"published": "white", "constant": None}.get(source, (COLOURS[rule], 0.4))
             style: Style = points(rule) | {"mfc": face, "ms": 4, "label": f"{source}, {rule}"}
             ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
-        ax.set_xticks(range(len(names)), names)
+        instance_ticks(ax, names)
         ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
     figure.supylabel(label)
     legend(figure, len(sources))
@@ -138,6 +139,11 @@ def legend(figure: Figure, columns: int = 4) -> None:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+
+
+def instance_ticks(ax: Axes, names: Any) -> None:
+    """Name the instances along the x axis. A figure of generated ones says so once, at its side."""
+    ax.set_xticks(range(len(names)), [name.removeprefix("generated") for name in names])
 
 
 def gap_scale(ax: Axes, which: str) -> None:
