@@ -336,10 +336,9 @@ article.finding(
 # ## The cures
 #
 # A diagnosis should suggest a cure. To mend centre, we give it the bits of its population's
-# majority. To mend best, we shuffle its margins among the facilities before each bang, so
-# that none stands still. Under sign, an average is already much like a vote. Is that enough to win?
-# As a control, we also give the majority's bits to best's own margins. The next table has all
-# three.
+# majority. To mend best, we shuffle its margins among the facilities before each bang, so that none
+# stands still. Under sign, an average is already much like a vote. Is that enough to win? As a
+# control, we also give the majority's bits to best's own margins. The next table has all three.
 
 
 # %%
@@ -434,13 +433,15 @@ article.table("reversal", reversal.rename_axis("reading"), caption)
 
 # %% jupyter={"source_hidden": true}
 winner, lead = reversal.winner, reversal["best gap"] - reversal["centre gap"]
-reverses = winner.iloc[:4].tolist() == ["centre", "best", "best", "centre"]
+predicted = ["constant, sign", "literal, sign, greedy", "narrow", "narrow, upper bound 0.999"]
+as_predicted = winner == np.where(winner.index.isin(predicted), "centre", "best")
+reverses = as_predicted.filter(like="sign").all()
 article.finding(
     reverses,
     "the sign decoder reverses the ranking, but only with greedy replacement",
     "That holds under both readings: with it centre wins, and without it best does.",
 )
-boxed = winner.iloc[4:].tolist() == ["centre", "best", "best", "centre", "best"]
+boxed = as_predicted.filter(like="narrow").all()
 article.finding(
     boxed and lead["narrow, upper bound 0.999"] < lead["narrow"],
     "centre can also win with the paper's own decoder, in a narrow box",
@@ -461,8 +462,9 @@ article.finding(
 #
 # The explanation was found under one reading. For the next table we repeat the test with one thing
 # changed at a time. We try steps of 10 and 160; with a far larger one, a short run would end before
-# the radius had shrunk below a stripe. In the last row we change the test itself, and flip a bit by
-# shifting its coordinate a whole stripe.
+# the radius had shrunk below a stripe. In the last row we change the test itself. Reflection cannot
+# move a coordinate that clipping has put exactly on an edge, so there we flip a bit by shifting it
+# a whole stripe.
 
 
 # %%
@@ -569,10 +571,9 @@ article.finding(
     reverses and boxed,
     "details that go unprinted can decide a ranking",
     "A narrow box, clipping and greedy replacement together turn this one over, and so does the "
-    "sign decoder with greedy replacement. "
-    "The way from real numbers to bits is a design decision of its own, studied for particle "
-    "swarms under the name of *transfer functions* (Mirjalili and Lewis, 2013). A comparison of "
-    "crunch rules should state all four.",
+    "sign decoder with greedy replacement. A comparison of crunch rules should state all four. "
+    "The decoder is a design decision of its own, studied for particle swarms under the name of "
+    "*transfer functions* (Mirjalili and Lewis, 2013).",
 )
 
 # %%
