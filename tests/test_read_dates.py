@@ -29,9 +29,12 @@ def as_date(cost):
         (LARGE, 4, ["updated_at", *DATES]),
         (LARGE, 2, ["Last modified", DATES[0], "tbd"]),
         (LARGE, 4, ["Closing time", time(18), time(20)]),
+        (LARGE, 3, ["Contract start", *DATES]),
+        (LARGE, 4, ["valid_from", *DATES]),
+        (LARGE, 2, ["Last inspection", *DATES]),
         (SMALL, 1, ["Eröffnet", *DATES]),
-        (SMALL, 2, ["Go-live", DATES[0], ""]),
-        (SMALL, 4, ["Built", DATES[0], datetime(1932, 1, 1)]),
+        (SMALL, 2, ["Ouverture", DATES[0], ""]),
+        (SMALL, 4, ["Erbaut", DATES[0], datetime(1932, 1, 1)]),
         (SMALL, 4, ["Stand", "02.01.2020", "6.5.1998"]),
     ],
 )
@@ -45,6 +48,7 @@ def test_dates_are_known_by_their_heading_or_their_size(rows, place, column, sav
     "rows, place, column",
     [
         (LARGE, 4, ["Garage", *DATES]),  # as large as the other costs
+        (LARGE, 4, ["West End", *DATES]),
         (SMALL, 3, ["Garage", *DATES]),  # among the customers
         (SMALL, 4, ["Shop 3", *DATES]),
         (SMALL, 4, ["Garage", as_date(5000), as_date(9000)]),

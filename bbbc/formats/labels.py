@@ -70,7 +70,9 @@ DOUBTFUL = _called(
 REMARK = _called("|remarks?|comments?|units?|currency|(note|source)s?( :.*)?|(.* )?(date|updated)")
 WHEN = _called(
     r".*\b(dates?|(date)?time(stamp)?$|updated|modified|created|opened|expiry|since|until)\b.*"
-    r"|\w+ed (at|on)|opens|closes"
+    r"|\w+ed (at|on)|opens|closes|start|end|built|founded|established|deadline|due|expir(es|ation)"
+    r"|(contract|lease|planned) (start|end)s?|(valid|available|effective) (from|to)|go ?live"
+    r"|(last|next) (audit|check|delivery|inspection|order|review|service|update|visit)(ed)?"
 )
 CODE = _called(r"(\w+ )*(id|no|number|index|#|zip|(post)?code)")
 NAME = _called(r"|(\w+ )*(id|no|number|index|#|name)|site|facility|depot|warehouse|plant")
