@@ -5,8 +5,11 @@ from datetime import datetime
 import pytest
 from test_read_tables import (
     EXPECTED,
+    FIXED_COSTS,
     INPUTS,
+    OTHER,
     ROWS,
+    SERVICE_COSTS,
     as_workbook,
     content,
     edited,
@@ -64,9 +67,36 @@ def test_a_bad_table_is_not_passed_over_for_a_clean_sheet(cell, cause, later, ke
 
 
 def test_fixed_costs_on_a_sheet_of_their_own_are_not_passed_over():
-    sheets = [row[:2] for row in ROWS], [[row[0], *row[2:]] for row in ROWS]
     with pytest.raises(ValueError, match="sheet 'page 0', .* the service costs are missing"):
-        parse(as_workbook(*sheets), "f")
+        parse(as_workbook(FIXED_COSTS, SERVICE_COSTS), "f")
+
+
+@pytest.mark.parametrize("turn_first", [list, turned])
+@pytest.mark.parametrize("turn_later", [list, turned])
+@pytest.mark.parametrize("later", [FIXED_COSTS, ROWS, spoiled("=B9*40"), spoiled("=B9*40", kept=1)])
+def test_a_customer_is_not_taken_for_fixed_costs_on_a_later_sheet(
+    later, turn_first, turn_later, recwarn
+):
+    data = as_workbook(turn_first(SERVICE_COSTS), [["About"]], [["Costs"], *turn_later(later)])
+    with pytest.raises(ValueError, match="sheet 'page 0', .* sheet 'page 2' has fixed costs"):
+        parse(data, "f")
+    assert not recwarn
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        [],
+        OTHER,
+        FIXED_COSTS,
+        [["Site", "Fixed cost"], ["N", 400.5], ["S", 0], ["W", 0], ["Total", 400.5]],
+        [["Open", "N", "S"], ["Fixed cost", 700.5]],
+        [ROWS[0], *([row[0], 999, *row[2:]] for row in ROWS[1:])],
+    ],
+)
+def test_results_and_scenarios_leave_an_unnamed_fixed_cost_alone(later):
+    rented = [["site", "Rent", *"abc"], *ROWS[1:]]
+    assert content(parse(as_workbook(rented, later), "f")) == EXPECTED
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,12 @@
 """The sheet that holds a workbook's table: the first that is no cover, however bad its cells."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from itertools import chain, islice, zip_longest
 
 from ..instance import Instance
 from . import benchmark, table
-from .figures import DISGUISED, ERROR, count_numbers, decimal_mark, marks
+from .figures import DISGUISED, ERROR, count_numbers, decimal_mark, marks, number
 from .grid import Grid
 from .labels import FIXED
 from .text import LOOKAHEAD, Setting, Texts, note
@@ -17,7 +17,8 @@ _DIGIT = re.compile(r"\d")
 
 
 def parse(data: bytes, decimal: Setting, source: str, orlib: bool) -> Instance:
-    sheet = _choose(data)
+    sheets = visible_sheets(data)
+    sheet = _choose(sheets)
     try:
         typed = ([cell for cell in row if isinstance(cell, str)] for row in sheet.rows)
         mark = decimal or decimal_mark(enumerate(typed, 1), ".", source)
@@ -28,7 +29,11 @@ def parse(data: bytes, decimal: Setting, source: str, orlib: bool) -> Instance:
         if orlib:
             instance = benchmark.parse(list(map(" ".join, rows)), 0, mark, source, orlib)
         else:
-            instance = table.parse(Grid(lambda: enumerate(rows, 1), mark, source), source)
+            grid = Grid(lambda: enumerate(rows, 1), mark, source)
+            if not any(map(FIXED, grid.columns.names + grid.rows.names)):
+                for later in sheets:
+                    _check_fixed_costs(grid, later)
+            instance = table.parse(grid, source)
     except ValueError as error:
         if sheet.alone:
             raise
@@ -44,9 +49,9 @@ def parse(data: bytes, decimal: Setting, source: str, orlib: bool) -> Instance:
     return instance
 
 
-def _choose(data: bytes) -> Sheet:
+def _choose(sheets: Iterator[Sheet]) -> Sheet:
     skipped: list[Sheet] = []
-    for sheet in visible_sheets(data):
+    for sheet in sheets:
         head = _head(sheet)
         if _holds_costs(head):
             return next((each for each in skipped if _is_rival(_head(each), head)), sheet)
@@ -77,7 +82,7 @@ def _is_rival(earlier: list[Texts], later: list[Texts]) -> bool:
 
     It is if it has the fixed costs that the later one lacks, or the same names across and down.
     """
-    columns = list(zip_longest(*earlier, fillvalue=""))
+    columns = _columns(earlier)
     if not any(map(FIXED, chain(*later))):
         for line in chain(earlier, columns):
             if any(map(FIXED, line)) and len(list(filter(_DIGIT.search, line))) > 1:
@@ -90,7 +95,39 @@ def _is_rival(earlier: list[Texts], later: list[Texts]) -> bool:
     )
 
 
-def _repeats(lines: Sequence[Sequence[str]], names: Texts) -> bool:
+def _check_fixed_costs(grid: Grid, later: Sheet) -> None:
+    """Refuse to take the first column for the fixed costs, if a later sheet has other ones."""
+    first = table.first_costs(grid)
+    heading, *customers = grid.columns.names[first:]
+    head = _head(later)
+    cells = set(chain(*head))
+    if customers and cells.issuperset(customers) and not (heading and heading in cells):
+        return  # another scenario, which bears out that this column is no customer
+    # The customers have none, which exposes a table that lies the other way round.
+    assumed = dict.fromkeys(customers, 0.0)
+    assumed |= zip(grid.rows.names, grid.columns.values[first], strict=True)
+    for lines in head, _columns(head):
+        names = max(lines, key=lambda line: len(assumed.keys() & line), default=[])
+        for costs in lines:
+            if costs is not names and any(map(FIXED, costs)):
+                # A sheet of results may have 0 for a closed facility, and one sum under a name.
+                differ = [
+                    number(cell, ".") not in (0, assumed[name])
+                    for name, cell in zip(names, costs, strict=False)
+                    if name in assumed and _DIGIT.search(cell)
+                ]
+                if sum(differ) > 1:
+                    raise grid.refusal(
+                        f"no column is headed 'fixed cost', and sheet {later.title!r} has fixed "
+                        f"costs that differ from {heading!r:.40}; put all costs on the first sheet"
+                    )
+
+
+def _columns(rows: list[Texts]) -> list[Texts]:
+    return list(map(list, zip_longest(*rows, fillvalue="")))
+
+
+def _repeats(lines: list[Texts], names: Texts) -> bool:
     """Does one of these rows (or columns) hold most of the names?"""
     wanted = set(filter(None, names))
     return any(2 * len(wanted.intersection(line)) > len(wanted) for line in lines)

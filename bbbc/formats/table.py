@@ -57,14 +57,19 @@ def parse(grid: Grid, source: str) -> Instance:
     return Instance(opening, service, facilities=facilities, customers=customers)
 
 
+def first_costs(grid: Grid) -> int:
+    """The first column of numbers that is no capacity."""
+    numeric = np.isfinite(grid.columns.values).any(axis=1)
+    return int(np.argmax(numeric & [not CAPACITY(name) for name in grid.columns.names]))
+
+
 def _assume_fixed(grid: Grid) -> str:
     """Rename the first column of numbers as the fixed cost, and return a note that says so."""
     headings = grid.columns.names
-    values = grid.columns.values
-    first = np.argmax(np.isfinite(values).any(axis=1) & [not CAPACITY(name) for name in headings])
+    first = first_costs(grid)
     heading = headings[first]
     headings[first] = f"fixed cost ({heading})"
-    if marks(heading) or values[first, 0] == WORDS:  # a facility's row, or a title
+    if marks(heading) or grid.columns.values[first, 0] == WORDS:  # a facility's row, or a title
         raise grid.refusal("the header is missing or unclear")
     return f"no column is headed 'fixed cost', so {heading!r:.40} is taken as it"
 
