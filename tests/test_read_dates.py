@@ -67,3 +67,9 @@ def test_a_fixed_cost_shown_as_a_date_is_refused(heading, save, turn):
     rows = with_column([[row[0], *row[2:]] for row in SMALL], 1, heading, *DATES)
     with pytest.raises(ValueError, match="formatted as a date|header is missing"):
         parse(save(turn(rows)), "f")
+
+
+def test_plain_numbers_under_a_date_s_name_are_pointed_out(save, turn):
+    with pytest.warns(InputNote, match="kept .* date .*'Date opened'"):
+        instance = parse(save(turn(with_column(LARGE, 4, "Date opened", 43832, 35921))), "f")
+    assert instance.customers[-1] == "Date opened"

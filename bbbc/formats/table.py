@@ -9,7 +9,7 @@ from ..instance import Instance
 from . import remarks
 from .figures import are_costs, marks
 from .grid import WORDS, Grid, Side
-from .labels import CAPACITY, DOUBTFUL, FIXED, NAME, NOT_A_COST, REMARK, TOTAL
+from .labels import CAPACITY, DOUBTFUL, FIXED, NAME, NOT_A_COST, REMARK, TOTAL, WHEN
 from .shapes import check_axes, check_kind, check_one_table
 from .text import Texts, note
 
@@ -120,10 +120,10 @@ def _doubts(
     fixed: np.ndarray, service: np.ndarray, facilities: Texts, customers: Texts
 ) -> Iterator[str]:
     """Notes on facilities and customers that may be something else."""
-    if doubtful := list(filter(DOUBTFUL, facilities + customers)):
+    if doubtful := [name for name in facilities + customers if DOUBTFUL(name) or WHEN(name)]:
         yield (
-            "kept as facilities or customers, though named like a total, capacity, demand or "
-            f"fixed cost: {', '.join(map(repr, doubtful)):.200}"
+            "kept as facilities or customers, though named like a total, capacity, demand, date "
+            f"or fixed cost: {', '.join(map(repr, doubtful)):.200}"
         )
     with_fixed = np.vstack([fixed, service.T])
     for names, costs in (facilities, service), (customers, service.T), (customers, with_fixed):
