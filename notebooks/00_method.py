@@ -174,7 +174,7 @@ choices = pd.DataFrame(
 caption = (
     "Six choices that the paper leaves open, and one in which constant departs from its Eq. 2."
 )
-article.table("choices", choices, caption)
+article.table("choices", choices, caption, sources=choices.columns[2:])
 
 # %% [markdown]
 # The *literal* reading takes the equations at face value, and makes the other choices as simply as
@@ -187,8 +187,8 @@ article.table("choices", choices, caption)
 # *clipped*, or put back on its boundary; as that is even, wide bangs propose sets with few
 # facilities open. Replacement is *greedy*: the $i$-th new point takes the place of the $i$-th
 # individual only if it is cheaper. And best crunches to the *record*, the point that first reached
-# the lowest cost so far. *Reconstructed* is a looser fit that lets $l$ act; we show it for
-# comparison.
+# the lowest cost so far. *Reconstructed* is a looser fit. It is the software's default, as the
+# closest of the three in which $l$ acts, but no finding rests on it.
 #
 # All three decode by Eq. 4, although the paper's worked example rounds $-12.24$ towards zero rather
 # than down. In all three, every candidate counts against the budget, even a repeated one, and the

@@ -44,7 +44,7 @@ article = Article(settings, out, variables=globals(), parameters="suite instance
 # solver HiGHS; Table 1 lists them.
 
 # %% [markdown] tags=["appendix"]
-# # The test suite
+# # The paper's tables, regenerated
 
 # %% [markdown] tags=["aside"]
 # The next table describes the instances.
@@ -61,7 +61,11 @@ table = pd.DataFrame(
 printed = published.table(1).reindex(table.index)
 if settings.comparable:
     table["published optimum"] = printed.optimum
-article.table("table_1", table, "The test suite, with optima proved by HiGHS.", {"optimum": ".3f"})
+caption = (
+    "The test suite, with optima proved by HiGHS for bbbc, an independent replication of "
+    "Koç (2016)."
+)
+article.table("table_1", table, caption, {"optimum": ".3f"})
 
 # %% jupyter={"source_hidden": true}
 difference = (table - printed)[["facilities", "customers", "optimum"]].abs().round(6)

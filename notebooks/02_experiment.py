@@ -10,14 +10,9 @@
 # ---
 
 # %% [markdown] tags=["aside"]
-# # The experiment: one of Tables 2–7
-#
-# **Do we get the paper's numbers?** Under its protocol, nearly, but only with the *constant*
-# reading, which was fitted to them and ignores $l$. This notebook makes one of the six
-# tables; `03_readings` weighs them all together.
-#
-# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
-# unpacked supplement that it came from.
+# **Do we get the paper's numbers?** Under its protocol, nearly, but only with a version that we
+# fitted to them. The parameters choose the table, and the heading below names it. This notebook
+# needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the supplement.
 
 # %% tags=["parameters"]
 crunch: str = "centre"  # centre (or center), or best
@@ -33,45 +28,63 @@ out: str = ""  # the folder to write to; empty for out/, or the checkout if noth
 
 # %% tags=["aside"]
 from bbbc import checks
-from bbbc.study import convergence, plots, published, stats, tables
+from bbbc.study import captions, convergence, plots, published, stats, tables
 from bbbc.study.article import Article, beside_chance, say
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, reading, seed)
 rule, scale = checks.crunch_rule(crunch), checks.positive("l", l)
-name, title = tables.results_name(rule, scale), f"{rule.title()}, l = {scale:g}"
+name, title = tables.results_name(rule, scale), tables.results_title(rule, scale)
+number = name.replace("table_", "Table ") if name.startswith("table_") else "Not in the paper"
+say(f"# {number}. {title}")
 PARAMETERS = "crunch l suite instances runs max_evaluations population reading seed out"
 article = Article(settings, out, (rule, scale) in published.TABLES.values(), globals(), PARAMETERS)
-say(f"This copy of the notebook makes `{name}`: **{title}**.")
 
 # %% [markdown] tags=["appendix"]
-# # Tables 2–7
-#
-# The paper's six result tables are one experiment under six settings: Tables 2–4 crunch to the
-# centre of mass with $l$ = 1, 2 and 3, and Tables 5–7 to the best individual. Each gives the mean,
-# the standard deviation, the best and the worst of the final costs. Here each published number
-# stands beside ours. Readings share their seeds, so where two agree in every choice that matters,
-# as *constant* and *reconstructed* do in Table 3, they make the same runs.
+# Tables 2–7 are one experiment under six settings: Tables 2–4 crunch to the centre of mass with $l$
+# = 1, 2 and 3, and Tables 5–7 to the best individual. Each gives the mean, the standard deviation,
+# the best and the worst of the final costs.
+
+# %% [markdown] tags=["aside"]
+# The paper leaves details open, and a *reading* is one way to fill them in. We run these:
+
+# %% tags=["aside"]
+readings = list(dict.fromkeys(["constant", settings.reading]))
+say("\n".join(f"- `{each}` {captions.reading(each)}." for each in readings))
 
 # %%
 grid = dict(crunch=rule, l=scale, checkpoints=convergence.checkpoints(settings))
-results = settings.sweep(**grid)
-constant = settings.sweep(**grid, reading="constant")
+results = {each: settings.sweep(**grid, reading=each) for each in readings}
+cells = published.beside(results)
+compared = ["published"] if "published" in cells.index else []
 
 # %% [markdown] tags=["aside"]
-# The next table has the costs.
+# The next table is the one to quote.
 
 # %% tags=["appendix"]
-table, formats = tables.side_by_side(results, constant)
-caption = f"{title}: costs, rounded. Our readings are constant and {settings.reading}."
-article.table(f"{name}_side_by_side", table, caption, formats)
+leading, formats = tables.leading(results["constant"])
+origin = f" (the setting of the paper's {number})" if compared else ""
+subject = f"{title}{origin}: final costs"
+caption = f"{subject}, rounded. {captions.credit([*compared, 'constant'])}"
+article.table(f"{name}_main", leading, caption, formats)
+
+# %% [markdown] tags=["aside"]
+# If the `reading` parameter is not *constant*, the next table has what it gave. Its default is
+# *reconstructed*, since that is the closest of our three readings in which $l$ acts. Readings share
+# their seeds, so two that agree in every choice that matters make the same runs.
+
+# %% tags=["aside"]
+stems = {name: settings.reading, f"{name}_constant": "constant"}
+for stem, each in stems.items():
+    caption = f"{subject} under the {each} reading. {captions.credit([each])}"
+    costs = tables.results(results[each])
+    article.table(stem, costs, caption, tables.RESULT_FORMATS, shown=each != "constant")
 
 # %% [markdown] tags=["aside"]
 # Costs near a million are hard to compare, so the next figure shows each mean as a *gap*: the
 # percentage by which it exceeds the optimum.
 
 # %% tags=["aside"]
-cells = published.beside({"constant": constant, settings.reading: results})
 means = stats.average(cells, ["source", "crunch", "instance"]).join(settings.facts())
 means["size"] = means.facilities.map("{} facilities".format)
 figure = plots.bars(means, rows="instance", series="source", by="size", height=2.7)
@@ -83,28 +96,30 @@ article.figure(name, figure, caption)
 # square over a table, *RMS t*, is near 1 when only chance separates the two.
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
-if "published" in cells.index and settings.same_budget:
+if compared and settings.same_budget:
     fit, other = (
         stats.agreement(stats.welch(cells.loc[source], cells.loc["published"]))
         for source in ("constant", settings.reading)
     )
     article.finding(
         fit["RMS t"] <= fit["chance to"],
-        f"the constant reading matches the means of {name.replace('table_', 'Table ')}",
+        f"the constant reading matches the means of {number}",
         f"Its RMS t is {fit['RMS t']:.2f}, and chance reaches {fit['chance to']:.2f}.",
     )
-    say(f"Under `{settings.reading}`, RMS t is {beside_chance(other)}.")
+    if settings.reading != "constant":
+        say(f"Under `{settings.reading}`, RMS t is {beside_chance(other)}.")
 else:
     say("The paper has no table for these settings, so there is nothing to test ours against.")
 
 # %% [markdown] tags=["aside"]
-# Last, we store every run, so that `bbbc verify` can repeat it, and our numbers in the paper's own
-# layout.
+# Last, we store every run, so that `bbbc verify` can repeat it, and a wide table of both readings.
 
 # %%
-for stem, rows in {name: results, f"{name}_constant": constant}.items():
-    article.runs(stem, rows, settings.load())
-    article.files[f"data/convergence/{stem}.csv"] = convergence.quartiles(rows, settings)
-    caption = f"{title}: our costs under the {rows.reading[0]} reading, in the paper's layout."
-    article.table(stem, tables.results(rows), caption, tables.RESULT_FORMATS, shown=False)
+for stem, each in stems.items():
+    article.runs(stem, results[each], settings.load())
+    article.files[f"data/convergence/{stem}.csv"] = convergence.quartiles(results[each], settings)
+wide, formats = tables.side_by_side(results[settings.reading], results["constant"])
+caption = f"{subject}, rounded."
+sources = compared + readings
+article.table(f"{name}_side_by_side", wide, caption, formats, shown=False, sources=sources)
 article.save()

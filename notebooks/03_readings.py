@@ -35,7 +35,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bbbc.study import plots, published, screen, stats, store
+from bbbc.study import convergence, plots, published, screen, stats, store, tables
 from bbbc.study.article import Article, say
 from bbbc.study.settings import Settings
 
@@ -57,12 +57,24 @@ TABLES = dict(crunch=["centre", "best"], l=[1, 2, 3])
 # combine the instances by Fisher's method.
 
 # %%
+checkpoints = convergence.checkpoints(settings)
 ours = {
     "constant": store.under(article.folder, replace(settings, reading="constant")),  # if stored
-    "literal": settings.sweep(reading="literal", **TABLES),
+    "literal": settings.sweep(reading="literal", checkpoints=checkpoints, **TABLES),
     "reconstructed": store.under(article.folder, settings),
 }
+
+# %% [markdown] tags=["aside"]
+# The tables' own notebooks store the other two readings. Here we store *literal*, and its costs in
+# all the cells as `data/tables/literal`.
+
+# %%
 article.runs("literal", ours["literal"], settings.load())
+article.files["data/convergence/literal.csv"] = convergence.quartiles(ours["literal"], settings)
+costs = tables.results(ours["literal"])
+caption = "Final costs under the literal reading, in the six settings of the paper's Tables 2–7."
+formats = tables.RESULT_FORMATS | {"l": "g"}
+article.table("literal", costs, caption, formats, shown=False, sources=["literal"])
 
 # %%
 source, stand_in = "published", {}
@@ -111,12 +123,17 @@ fits = pd.DataFrame(
 fits["deviations that agree"] = [
     (cells["std"][name] / theirs["std"]).between(2 / 3, 3 / 2).sum() for name in ours
 ]
+others = pd.Series(record["constant"]["against published"])  # stored by `make screen`
+repeated = not warning and settings.runs == published.RUNS
+fits["median of other seeds"] = pd.Series({"constant": others.median() if repeated else np.nan})
 caption = (
     f"Each reading against the {len(theirs)} {source} cells. Chance keeps RMS t in its range 95 "
     "times in 100. Means agree if Welch's test does not reject at 5%, and deviations if they are "
-    "within a factor of 1.5."
+    f"within a factor of 1.5. The median is of RMS t over {len(others)} repeats of the protocol."
 )
-article.table("readings", fits, caption)
+columns = list(dict.fromkeys(["RMS t", "median of other seeds", *fits]))
+sources = cells.index.unique("source").drop("stand-in", errors="ignore")
+article.table("readings", fits[columns], caption, sources=sources, in_csv=fits)
 
 # %% jupyter={"source_hidden": true}
 pairs = cells.loc[list(ours)].join(theirs["mean"].rename("theirs")).reset_index()
@@ -149,7 +166,6 @@ article.finding(
     "Its standard deviations are about as close as those of *constant*. They played no part in "
     "the fitting, so they support both readings, and cannot choose between them.",
 )
-others = pd.Series(record["constant"]["against published"])  # stored by `make screen`
 close = not warning and others.median() <= limit.constant and score.idxmin() == "constant"
 article.finding(
     close,

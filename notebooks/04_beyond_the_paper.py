@@ -80,20 +80,25 @@ article.runs("baselines", baselines, problems.values())
 
 # %%
 ours = {
-    name: store.under(article.folder, replace(settings, reading=name))
-    for name in ("constant", settings.reading)
+    name: store.under(article.folder, replace(settings, reading=name)) for name in settings.readings
 }
-shown = pd.concat([random, ours["constant"], restarts]).query("instance in @settings.instances")
-shown["search"] = shown.crunch.where(shown.method == "paper", shown.method)
+searches = {
+    f"{rule}, {name}": each
+    for name in settings.shown_readings
+    for rule, each in ours[name].groupby("crunch", sort=False)
+}
+searches |= {
+    "random": random.assign(crunch="random"),
+    "restarts": restarts.assign(crunch="restarts"),
+}
+shown = pd.concat(searches, names=["search"]).query("instance in @settings.instances")
 shown["size"] = shown.facilities.map("{} facilities".format)
-means = stats.average(
-    stats.summarise(shown, ["size", "search", "instance"], "gap"), ["size", "search"]
-)
-figure = plots.bars(means.assign(row=""), rows="row", series="search", by="size", height=1.5)
-caption = (
-    "Four searches on one budget, with 95% intervals. Centre and best follow the constant reading."
-)
-article.figure("baselines", figure, f"{caption} Each size has its own scale.")
+groups = ["size", "search", "crunch"]
+means = stats.average(stats.summarise(shown, [*groups, "instance"], "gap"), groups)
+height = 0.7 + 0.15 * len(searches)
+figure = plots.bars(means.assign(row=""), rows="row", series="search", by="size", height=height)
+caption = "Searches on one budget: mean gaps, with 95% intervals. Each size has its own scale."
+article.figure("baselines", figure, caption)
 
 # %% [markdown]
 # To tell a lead from luck, the next table holds every cell against random search on the same
@@ -112,7 +117,8 @@ cells["verdict"] = stats.verdict(tests.difference < 0, tests.holm, ("better", "l
 counts = cells.groupby(["source", "crunch"], sort=False).verdict.value_counts().unstack()
 counts = counts.reindex(columns=["better", "level", "worse"]).fillna(0).astype(int)
 caption = "Cells in which BB-BC is significantly better or worse than random search."
-article.table("against_random", counts, caption)
+sources = [name for name in ["published", *settings.shown_readings] if name in counts.index]
+article.table("against_random", counts.loc[sources], caption, sources=sources, in_csv=counts)
 
 # %% jupyter={"source_hidden": true}
 lead = cells.index[0][0]  # the published cells, if there are any
@@ -173,12 +179,14 @@ article.finding(
 )
 
 # %% [markdown] tags=["aside"]
-# The next table has the mean gap of every stored baseline, for the reading that was asked for.
+# Last, we store the mean gaps on each instance, larger ones included, as `data/tables/baselines`.
+# Centre and best follow the `reading` parameter there.
 
 # %% tags=["aside"]
 search = baselines.crunch.where(baselines.method == "paper", baselines.method)
 gaps = baselines.assign(search=search).pivot_table("gap", "instance", "search", sort=False)
-article.table("baselines", gaps, f"Mean gap in %. Centre and best: {settings.reading}, l = 1.")
+caption = f"Mean gap in %. Centre and best follow the {settings.reading} reading, at l = 1."
+article.table("baselines", gaps, caption, shown=False, sources=[settings.reading])
 
 # %%
 article.save()

@@ -44,20 +44,18 @@ article = Article(settings, out, added == library.LARGE_NAMES, globals(), "out s
 experiments = Experiments(article, folder)
 
 # %% [markdown] tags=["aside"]
-# We compare the rules under the *constant* reading, which was fitted to the published tables, under
-# the *literal* one, which was not, and under the one that the tables were asked for.
-# [The method](00_method.ipynb) defines them. The plots show the first and the last.
+# We compare the rules under the *constant* reading, which was fitted to the published tables, and
+# under the *literal* one, which was not. [The method](00_method.ipynb) defines them. If the study
+# was made with a `reading` other than the default, that is shown too. The CSV files always have it.
 
 # %%
-ours = {
-    name: store.under(folder, replace(settings, reading=name))
-    for name in ("constant", "literal", settings.reading)
-}
-plotted = list(dict.fromkeys(["constant", settings.reading]))
+ours = {name: store.under(folder, replace(settings, reading=name)) for name in settings.readings}
+plotted = settings.shown_readings
 facts = asked.groupby("instance")[["facilities", "optimum"]].first()
 facts["group"] = facts.facilities.map("{} facilities".format)
 cells = published.beside(ours).join(facts)
-shown = cells.query("source == 'published' or source in @plotted")
+sources = [name for name in ["published", *plotted] if name in cells.index]
+shown = cells.loc[sources]
 
 # %% [markdown]
 # ## Quality
@@ -84,7 +82,8 @@ caption = (
     f"Mean gaps in %, with 95% intervals, and leads in {len(test)} pairs. A rule is the winner if "
     "its mean gap is the lower by more than chance explains."
 )
-article.table("ranking", ranking, caption, {"significant for best": ".0f"})
+formats = {"significant for best": ".0f"}
+article.table("ranking", ranking.loc[sources], caption, formats, sources=sources, in_csv=ranking)
 
 # %% jupyter={"source_hidden": true}
 rows = ranking.reindex(["published", "constant", "literal"])  # empty where the paper has nothing
@@ -112,10 +111,8 @@ article.finding(
 )
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
-article.finding(
-    ranking.winner[settings.reading] == "best",
-    f"best also wins under `{settings.reading}`, the reading that was asked for",
-)
+for name in plotted[2:]:  # a reading that the user chose
+    article.finding(ranking.winner[name] == "best", f"best also wins under `{name}`")
 
 # %% [markdown]
 # ## Robustness
@@ -151,7 +148,7 @@ article.finding(
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
 runs = pd.concat(ours[name] for name in plotted).join(facts.group, "instance")
-runs = runs.sort_values(["l", "run"], kind="stable")  # the same picture, however they were stored
+runs = runs.sort_values(["l", "run"], kind="stable")
 panel = runs.group + ", " + runs.reading
 figure, parts = plots.facets(runs, panel.to_numpy(), 1.8 * len(plotted), rows=len(plotted))
 for ax, part in parts:
@@ -176,41 +173,28 @@ article.finding(
     f"and centre in {hits.iloc[:, 0].centre:.0%}.",
 )
 
-# %% [markdown] tags=["aside"]
+# %% [markdown]
 # ## Convergence
 #
 # The paper reports only where its runs end. The next figure shows how ours get there.
 
 # %%
-costs = {name: store.progress(folder, replace(settings, reading=name)) for name in plotted}
-costs = pd.concat(costs, names=["reading"]).join(facts).reset_index()
-gaps = costs.assign(**{q: stats.gap(costs[q], costs.optimum) for q in ("lower", "median", "upper")})
-gaps["panel"] = gaps.group + ", " + gaps.reading
-
-# %% jupyter={"source_hidden": true} tags=["aside"]
-figure, parts = plots.facets(gaps, "panel", 0.5 + 1.5 * len(plotted), len(plotted), sharex=True)
-for ax, part in parts:
-    for rule, each in part.groupby("crunch", sort=False):
-        curve = each.groupby("evaluations")[["lower", "median", "upper"]].mean()
-        ax.plot(curve["median"], **plots.line(rule))
-        ax.fill_between(curve.index, curve.lower, curve.upper, fc=plots.COLOURS[rule], alpha=0.25)
-    ax.set(xscale="log", xmargin=0, ylim=(0, None))
-    ax.xaxis.set_major_formatter("{x:,g}")
-figure.supxlabel("evaluations")
-figure.supylabel(plots.GAP)
-plots.legend(figure)
+progress = {name: store.progress(folder, replace(settings, reading=name)) for name in plotted}
+progress = pd.concat(progress, names=["reading"]).join(facts).reset_index()
+progress["panel"] = progress.group + ", " + progress.reading
+figure = plots.bands(progress, by="panel", height=0.5 + 1.05 * len(plotted), rows=len(plotted))
 caption = (
     "The lowest gap so far. A line is the median run and a band spans the quartiles, each averaged "
     "over the cells of that size. Each panel has its own scale."
 )
 article.figure("convergence", figure, caption)
 
-# %% jupyter={"source_hidden": true} tags=["aside"]
+# %% jupyter={"source_hidden": true}
 last = ours["constant"].groupby("crunch").found_at.median()
 article.finding(
     last.max() < settings.max_evaluations / 5,
-    "both rules stop improving long before the budget is spent",
-    f"Under *constant*, the median run of best finds its answer at evaluation {last.best:,.0f} of "
+    "under *constant*, both rules stop improving long before the budget is spent",
+    f"The median run of best finds its answer at evaluation {last.best:,.0f} of "
     f"{settings.max_evaluations:,}, and that of centre at {last.centre:,.0f}.",
 )
 
@@ -237,7 +221,8 @@ others["source"] = (
 )
 elsewhere = stats.duel(stats.summarise(others, ["source", *stats.CELL], "gap"))
 caption = f"Mean gaps in %, with 95% intervals, and instances led, from {fewer.runs} runs at l = 1."
-article.table("elsewhere", elsewhere.sort_index().rename_axis("instances, reading"), caption)
+elsewhere = elsewhere.sort_index().rename_axis("instances, reading")
+article.table("elsewhere", elsewhere, caption, sources=["constant", "literal"])
 
 # %% jupyter={"source_hidden": true}
 article.finding(
@@ -270,7 +255,8 @@ if (others.facilities == 100).any():
 # The next table goes through the claims of the paper's Section 5, in our words. Where the paper
 # gives no threshold, the rule is ours: *near-optimal* is a mean gap under 1%, and *in general* is
 # in more than half of the pairs. We take *every* and *no* strictly, which is harder on the paper
-# than its remarks on whole groups may intend, so read the counts as well.
+# than its remarks on whole groups may intend, so read the counts as well. *Constant* ignores $l$
+# by design.
 
 
 # %% jupyter={"source_hidden": true} tags=["appendix"]
@@ -300,8 +286,9 @@ def claims(cells: pd.DataFrame) -> dict[str, str]:
 
 
 verdicts = pd.DataFrame({source: claims(cells.loc[source]) for source in ranking.index})
-caption = "Is each claim supported? Counts are of cells, pairs, tables or rules."
-article.table("claims", verdicts.rename_axis("claim"), f"{caption} Constant ignores l by design.")
+verdicts = verdicts.rename_axis("claim")
+caption = "Is each claim of the paper supported? Counts are of cells, pairs, tables or rules."
+article.table("claims", verdicts[sources], caption, sources=sources, in_csv=verdicts)
 
 # %% [markdown] tags=["appendix"]
 # # The ranking, by ranks
@@ -339,15 +326,29 @@ tally = pd.DataFrame(
     }
 )
 caption = "Pairs in which best wins, ties or loses against centre, at 5% after Holm's correction."
-article.table("win_tie_loss", tally, caption)
+article.table("win_tie_loss", tally.loc[plotted], caption, sources=plotted, in_csv=tally)
 
 # %% [markdown] tags=["aside"]
-# The next table opens up the row of the reading that was asked for. *A* is the chance that a run of
-# best ends cheaper than a run of centre, with a tie counted as half.
+# The next table opens up those rows. *A* is the chance that a run of best ends cheaper than a run
+# of centre, with a tie counted as half. The same tests for the `reading` parameter, with their mean
+# gaps, are stored as `data/tables/comparison`.
 
 # %% tags=["aside"]
-caption = f"Best against centre in each pair, with mean gaps in %: {settings.reading}."
-article.table("comparison", pairs.loc[settings.reading], caption, {"l": "g"})
+by_reading = [
+    pairs.loc[name, ["A", "quality", "robustness"]].add_prefix(f"{name} ") for name in plotted
+]
+caption = "Best against centre in each pair. A is the chance that a run of best is the cheaper."
+article.table("ranks", pd.concat(by_reading, axis=1), caption, {"l": "g"}, sources=plotted)
+
+caption = f"Best against centre in each pair, with mean gaps in %, under {settings.reading}."
+article.table(
+    "comparison",
+    pairs.loc[settings.reading],
+    caption,
+    {"l": "g"},
+    shown=False,
+    sources=[settings.reading],
+)
 
 # %% [markdown] tags=["conclusions"]
 # # Conclusions

@@ -147,7 +147,7 @@ def test_a_readers_own_variable_is_no_parameter(folder, named):
 
 def test_runs_of_another_rule_are_not_saved_as_the_table(folder):
     reader = Reader("02_experiment")
-    reader.cells[2] = reader.cells[2].replace("crunch=rule", "crunch='best'")
+    reader.cells = [cell.replace("crunch=rule", "crunch='best'") for cell in reader.cells]
     with pytest.raises(ValueError, match="the rule or the l of another table"):
         reader.run_from(1)
     assert not folder.exists()

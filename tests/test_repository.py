@@ -36,28 +36,21 @@ def test_one_version():
 
 def test_the_readme_quotes_the_stored_results():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    ranking, cures, elsewhere, readings = (
+    ranking, readings = (
         pd.read_csv(ROOT / f"data/tables/{name}.csv", index_col=0)
-        for name in ("ranking", "cures", "elsewhere", "readings")
+        for name in ("ranking", "readings")
     )
-    chance = pd.read_csv(ROOT / "data/tables/against_random.csv", index_col=[0, 1]).loc["published"]
     cyclic = store.read(ROOT, "ablation").gaps().query("method == 'cyclic'")
     sign = store.read(ROOT, "sign").gaps().groupby("crunch").gap.mean()
-    grid, record, _ = screen.read(Settings())
+    record = screen.read(Settings())[1]
     for quoted in [
-        *(f"in all {leads} pairs" for leads in ranking["best leads"]),
+        *(f"in all {leads} comparisons" for leads in ranking["best leads"]),
         "{centre:.1f}% above the optimum against {best:.1f}%".format(**sign),
-        "they end {1:.2f}% and {3:.2f}% above".format(*cures["parity gap"]),
-        f"published {ranking['best gap']['published']:.2f}%",
-        "{best gap:.0f}% above the optimum against {centre gap:.0f}%".format(
-            **elsewhere.loc["100 facilities, literal"]
-        ),
-        f"under {(grid['best ahead'] > 18).sum()} of {len(grid)} surveyed",
-        f"RMS t of {readings['RMS t']['literal']:.2f}",
-        "chance gives {chance from:.2f}–{chance to:.2f}".format(**readings.loc["constant"]),
-        f"median of {statistics.median(record['constant']['against published']):.2f}",
-        f"best wins {chance.better['best']} of 36 cells and loses {chance.worse['best'] or 'none'}",
-        "centre wins {better} and loses {worse}".format(**chance.loc["centre"]),
+        f"Close: {statistics.median(record['constant']['against published']):.2f}",
+        "Far: {literal:.2f}".format(**readings["RMS t"]),
+        "Misses: {reconstructed:.2f}".format(**readings["RMS t"]),
+        "a lucky {constant:.2f}".format(**readings["RMS t"]),
+        "Chance alone gives {chance from:.2f}–{chance to:.2f}".format(**readings.loc["constant"]),
         f"{(cyclic.gap == 0).sum():,} of {len(cyclic):,} runs",
     ]:
         assert quoted in readme

@@ -66,7 +66,8 @@ def test_a_changed_run_is_named(copy_of, cli, column, value, complaints):
     ["tables/table_7.csv", "tables/table_7.md", "tables/table_7.tex", "tables/table_1.csv"]
     + ["convergence/table_2.csv", "runs/table_4.csv", "runs/baselines.csv"]
     + ["runs/literal.csv", "runs/table_4_constant.csv", "tables/table_7_constant.tex"]
-    + ["tables/table_3_side_by_side.md", "tables/table_3_side_by_side.tex"],
+    + ["tables/table_3_side_by_side.md", "tables/table_3_side_by_side.tex"]
+    + ["tables/table_3_main.md", "tables/literal.csv", "convergence/literal.csv"],
 )
 def test_a_lost_row_is_named(copy_of, cli, name):
     results = copy_of(re.search("/(table_[2-7]|[a-z]+)", name)[1])

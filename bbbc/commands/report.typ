@@ -52,10 +52,10 @@
   if header.func() != table.header { return it }
   let headings = header.children
   if headings.len() == it.columns.len() { headings = grouped(headings) }
-  let wide = it.columns.len() > 10
+  let count = it.columns.len()
   set par(justify: false)
-  set text(size: if wide { 6.8pt } else { 9pt }, hyphenate: false)
-  set table(inset: (x: 1.2pt, y: 2.2pt)) if wide
+  set text(size: if count > 10 { 6.8pt } else if count == 10 { 8pt } else { 9pt }, hyphenate: false)
+  set table(inset: (x: if count > 10 { 1.2pt } else { 4pt }, y: 2pt)) if count >= 10
   let plain = table(columns: it.columns, column-gutter: 2.5pt, align: it.align, ..headings, ..rows)
   block(stroke: (y: 0.7pt), inset: (y: 1pt), plain)
 }

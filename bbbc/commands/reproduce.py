@@ -26,15 +26,14 @@ TABLES = {
     for number, (crunch, l) in published.TABLES.items()
 }
 # The notebooks of a stage run side by side, and read the runs that the first stage has stored.
-# In this order both cores stay busy to the end.
-# 05_comparison also takes those of 03_readings, and would make them itself if it came too soon.
+# 04 and 05 also take those of 03_readings, and would make them afresh if they came too soon.
 STAGES = (
     [*TABLES],
     [
         "03_readings",
-        "04_beyond_the_paper",
         "explanation",
         "05_comparison",
+        "04_beyond_the_paper",
         "00_method",
         "01_test_suite",
     ],

@@ -132,7 +132,8 @@ def _unlinked(page: str, contents: dict[str, bytes]) -> bytes:
 
 def _all_tables(names: list[str]) -> bytes:
     """Tables 1-7 come first, so that LaTeX numbers them as the paper does."""
-    first = sorted(name for name in names if name.endswith(("/table_1.tex", "_side_by_side.tex")))
+    leading = "_main.tex" if "data/tables/table_2_main.tex" in names else "_side_by_side.tex"
+    first = sorted(name for name in names if name.endswith(("/table_1.tex", leading)))
     rest = sorted(set(names) - set(first))
     inputs = "".join(f"\\input{{{name}}}\\clearpage\n" for name in first + rest)
     return (

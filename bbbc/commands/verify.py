@@ -62,20 +62,27 @@ def _check_runs(folder: Path, name: str, stored: store.Stored, jobs: int) -> Ite
     for row, repeat in zip(runs.itertuples(), again.itertuples(), strict=True):
         for fault in _faults(row, repeat, instances[row.instance]):
             yield f"data/runs/{name}.csv: {store.describe(row)}: {fault}"
-    if rows and tables.results_stem(name):
+    has_table = name == "literal" and _has(folder, "data/tables/literal")
+    if rows and (tables.results_stem(name) or has_table):
         quartiles = convergence.quartiles(again, stored.settings)
         yield from _compare(folder, f"data/convergence/{name}.csv", quartiles)
         yield from _check_tables(folder, name, stored)
 
 
 def _check_tables(folder: Path, name: str, stored: store.Stored) -> Iterator[str]:
-    exports = {name: (tables.results(stored.runs), tables.RESULT_FORMATS)}
+    exports = {name: (tables.results(stored.runs), tables.RESULT_FORMATS | {"l": "g"})}
     if (twin := name.removesuffix("_constant")) != name:
         beside = store.read(folder, twin).runs
         exports[f"{twin}_side_by_side"] = tables.side_by_side(beside, stored.runs)
+        if _has(folder, f"data/tables/{twin}_main"):  # before version 0.4 there was none
+            exports[f"{twin}_main"] = tables.leading(stored.gaps())
     for stem, (table, formats) in exports.items():
         for kind, text in tables.render(table, "", formats, stored.settings.generated).items():
             yield from _compare(folder, f"data/tables/{stem}.{kind}", text)
+
+
+def _has(folder: Path, stem: str) -> bool:
+    return any(folder.glob(f"{stem}.*"))
 
 
 def _faults(row: Any, repeat: Any, instance: Instance) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """A notebook's plumbing: show each finding, table and figure, and save the files at the end."""
 
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 
 from .. import files, library
 from ..instance import Instance
-from . import folders, plots, store, tables
+from . import captions, folders, plots, store, tables
 from .parameters import Parameters
 from .settings import Settings
 from .tables import GENERATED
@@ -118,16 +119,30 @@ class Article:
         caption: str,
         formats: Mapping[str, str] | None = None,
         shown: bool = True,
+        sources: Collection[str] = (),
+        in_csv: pd.DataFrame | None = None,
     ) -> None:
+        """Show a table, and keep it as CSV, Markdown and LaTeX.
+
+        The files travel alone, so their caption also credits the `sources`: "published", and the
+        readings. `in_csv` is the whole table, where `frame` leaves some of it out.
+        """
         self.parameters.check()
-        texts = tables.render(frame, caption, formats, self.settings.generated, name)
+        caption += captions.departures(self.settings)
+        render = partial(tables.render, formats=formats, generated=self.settings.generated)
+        credit = f" {captions.credit(sources)}" if len(sources) else ""
+        texts = render(frame, caption + credit, name=name)
+        if in_csv is not None:
+            texts["csv"] = render(in_csv, caption)["csv"]
         self.files |= {f"data/tables/{name}.{kind}": text for kind, text in texts.items()}
         self.captions[f"data/tables/{name}"] = texts["md"].partition("\n")[0]
         if shown:
-            self.show(texts["md"], table=name)
+            self.show(render(frame, caption)["md"], table=name)
 
     def figure(self, name: str, figure: Figure, caption: str, of_these_runs: bool = True) -> None:
         self.parameters.check()
+        if of_these_runs:
+            caption += captions.departures(self.settings)
         if self.settings.generated and of_these_runs:
             caption = f"{GENERATED} {caption}"
             figure.text(1.0, 0.5, GENERATED, rotation=90, ha="right", va="center", size=6)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .settings import Settings
+from .stats import varying
 
 
 def checkpoints(settings: Settings) -> list[int]:
@@ -14,9 +15,11 @@ def checkpoints(settings: Settings) -> list[int]:
 
 def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
     """The CSV for runs made with `checkpoints`. Each quartile is the cost of an actual run."""
-    lines = ["instance,evaluations,lower,median,upper"]
-    for name, group in runs.groupby("instance", sort=False):
+    keys = [*varying(runs), "instance"]
+    rows = []
+    for cell, group in runs.groupby(keys, sort=False):
         for n in checkpoints(settings):
             costs = np.quantile(group[f"after_{n}"], [0.25, 0.5, 0.75], method="inverted_cdf")
-            lines.append(f"{name},{n}," + ",".join(f"{cost:.3f}" for cost in costs))
-    return "\n".join(lines) + "\n"
+            rows.append([*cell, n, *map("{:.3f}".format, costs)])
+    table = pd.DataFrame(rows, columns=[*keys, "evaluations", "lower", "median", "upper"])
+    return table.to_csv(index=False, lineterminator="\n")

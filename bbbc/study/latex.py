@@ -1,7 +1,7 @@
 """A table in LaTeX that fits a journal's page, in one column or two, and stays legible.
 
-A wide table spans both columns, then wraps its text, and then is set in parts, one under another.
-A long one continues in a further float. LaTeX shrinks what is still a little too wide.
+A wide table spans both columns, wraps its text, narrows its gaps, and at last is set in parts, one
+under another. A long one continues in a further float. LaTeX shrinks what is still too wide.
 """
 
 import re
@@ -50,14 +50,16 @@ def table(name: str, caption: str, columns: Part, keys: int) -> str:
         wrapped = [_wrapped(column, characters) for column in columns]
         if _width(wrapped) <= PAGE_WIDTH:
             break
-    parts = _parts(wrapped[:keys], wrapped[keys:])
+    tight = _width(wrapped, gap=1) <= PAGE_WIDTH < _width(wrapped)
+    parts = [wrapped] if tight else _parts(wrapped[:keys], wrapped[keys:])
+    padding = "2pt" if tight else "4pt"
     kind = "table" if max(map(_width, parts)) <= COLUMN_WIDTH else "table*"
     title = rf"\caption{{{_escape(caption)}}}\label{{tab:{name}}}"
     lines = [rf"% Needs \usepackage{{booktabs,graphicx}}. Refer to it as Table~\ref{{tab:{name}}}."]
     for rows in _pages(parts, PAGE_LINES - len(caption) // 45):
         lines += [
             rf"\begin{{{kind}}}[htbp]",
-            r"\centering\setlength{\tabcolsep}{4pt}\setlength{\belowcaptionskip}{4pt}",
+            rf"\centering\setlength{{\tabcolsep}}{{{padding}}}\setlength{{\belowcaptionskip}}{{4pt}}",
             title,
             r"\linespread{1}\fontsize{8}{9.5}\selectfont",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\shortstack{%",
@@ -110,13 +112,13 @@ def _headings(columns: Part) -> list[list[str]]:
     ]
 
 
-def _width(columns: Part) -> float:
+def _width(columns: Part, gap: float = 2) -> float:
     def digits(line: str) -> float:
         narrow = len(re.findall(r"[ ,.:;fijlt]", line))
         wide = len(re.findall(r"[A-Zmw%±−×]", line))
         return len(line) + 0.4 * (wide - narrow)
 
-    width = 2.0 * (len(columns) - 1)  # the gaps
+    width = gap * (len(columns) - 1)
     for heading, column in zip(_headings(columns), columns, strict=True):
         width += max(map(digits, heading + "\n".join(column.cells).split("\n")))
     return width

@@ -88,10 +88,11 @@ def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
     for ax, part in parts:
         column, names = part.instance.factorize()
         place, sources = part.source.factorize()
-        part = part.assign(x=column + 0.24 * (place - place.mean()))
+        part = part.assign(x=column + 0.72 * (place - place.mean()) / len(sources))
         for (source, rule), each in part.groupby(["source", "crunch"], sort=False):
             # The paper's are hollow, those of the reading that fits them solid, and others pale.
-            face = {"published": "white", "constant": None}.get(source, (COLOURS[rule], 0.4))
+            faces = {"published": "white", "constant": None, "literal": (COLOURS[rule], 0.4)}
+            face = faces.get(source, "0.7")
             style: Style = points(rule) | {"mfc": face, "ms": 4, "label": f"{source}, {rule}"}
             ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
         instance_ticks(ax, names)
@@ -113,6 +114,24 @@ def curves(table: Any, x: str, series: str, by: str, height: float, **axes: Any)
         ax.xaxis.set_major_formatter("{x:,g}")
         ax.label_outer()
     ax.set_ylim(bottom=0)
+    legend(figure)
+    return figure
+
+
+def bands(table: Any, by: str, height: float, rows: int = 1) -> Figure:
+    """For each `crunch` rule, its `median` cost and quartiles as gaps, against `evaluations`."""
+    figure, parts = facets(table.reset_index(), by, height, rows, sharex=True)
+    for ax, part in parts:
+        for rule, each in part.groupby("crunch", sort=False):
+            gaps = 100 * (each[["lower", "median", "upper"]].div(each.optimum, axis=0) - 1)
+            curve = gaps.groupby(each.evaluations).mean()
+            style = line(rule)
+            ax.plot(curve["median"], **style)
+            ax.fill_between(curve.index, curve.lower, curve.upper, fc=style["color"], alpha=0.25)
+        ax.set(xscale="log", xmargin=0, ylim=(0, None))
+        ax.xaxis.set_major_formatter("{x:,g}")
+    figure.supxlabel("evaluations")
+    figure.supylabel(GAP)
     legend(figure)
     return figure
 

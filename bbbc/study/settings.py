@@ -89,6 +89,16 @@ class Settings:
         return (self.max_evaluations, self.population) == (80_000, 40)
 
     @property
+    def readings(self) -> list[str]:
+        """The two that the findings rest on, and `reading`."""
+        return list(dict.fromkeys(["constant", "literal", self.reading]))
+
+    @property
+    def shown_readings(self) -> list[str]:
+        """`readings`, without the default."""
+        return [name for name in self.readings if name != Settings.reading]
+
+    @property
     def study(self) -> str:
         return f"{self.suite}, {self}"
 

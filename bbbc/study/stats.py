@@ -20,6 +20,12 @@ def gap(cost: ArrayLike, optimum: ArrayLike) -> np.ndarray:
     return np.where(np.abs(excess) < 1e-9, 0.0, 100 * excess)
 
 
+def varying(runs: pd.DataFrame) -> list[str]:
+    """The settings in which these runs differ, so that no row of a table may pool them."""
+    settings = ["method", "crunch", "l", "reading", "population"]
+    return [name for name in settings if name in runs and runs[name].nunique() > 1]
+
+
 def summarise(runs: pd.DataFrame, by: Sequence[str] = CELL, of: str = "cost") -> pd.DataFrame:
     """The paper's four statistics of a column, and the number of runs. Std divides by n - 1."""
     costs = runs.groupby(list(by), sort=False)[of]

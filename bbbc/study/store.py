@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from importlib.metadata import version
 from io import StringIO
 from itertools import product
@@ -25,6 +24,8 @@ FORMAT = 1
 LIBRARIES = ("numba", "numpy", "pandas", "scipy")  # whose versions a record holds
 TABLES = [f"table_{number}" for number in published.TABLES]
 CONSTANT = [f"{name}_constant" for name in TABLES]
+STUDIES = [TABLES, CONSTANT, ["literal"]]  # the run files that may hold all six tables
+GRID: dict[str, Any] = {"crunch": ["centre", "best"], "l": [1, 2, 3]}
 FACTS = ("facilities", "customers", "optimum", "fingerprint")
 COLUMNS = {
     "instance": str,
@@ -179,26 +180,32 @@ def read_tables(folder: str | Path) -> tuple[pd.DataFrame, Settings]:
 
 def under(folder: Path, settings: Settings) -> pd.DataFrame:
     """The runs of Tables 2-7 under these settings: those stored, if they fit, or else new ones."""
-    for place, names in product(_places(folder, settings), [TABLES, CONSTANT, ["literal"]]):
+    for place, names in product(_places(folder, settings), STUDIES):
         found = [_fitting(place, name, settings) for name in names]
         if all(found):
-            return pd.concat([each.gaps() for each in found if each], ignore_index=True)
-    return settings.sweep(crunch=["centre", "best"], l=[1, 2, 3])
+            return _by_table([each.gaps() for each in found if each])
+    return _by_table([settings.sweep(**GRID)])
 
 
 def progress(folder: Path, settings: Settings) -> pd.DataFrame:
     """The quartiles of the cost in each cell of Tables 2-7, as `under` gives their runs."""
-    for place, names in product(_places(folder, settings), [TABLES, CONSTANT]):
+    for place, names in product(_places(folder, settings), STUDIES):
         paths = [place / f"data/convergence/{name}.csv" for name in names]
         if all(map(Path.is_file, paths)) and all(_fitting(place, name, settings) for name in names):
-            texts = [path.read_text("utf-8-sig") for path in paths]
+            parts = [pd.read_csv(path) for path in paths]
             break
     else:
-        sweep = partial(settings.sweep, checkpoints=convergence.checkpoints(settings))
-        runs = (sweep(crunch=crunch, l=l) for crunch, l in published.TABLES.values())
-        texts = [convergence.quartiles(each, settings) for each in runs]
-    six = [pd.read_csv(StringIO(text), index_col=["instance", "evaluations"]) for text in texts]
-    return pd.concat(six, keys=list(published.TABLES.values()), names=["crunch", "l"])
+        runs = settings.sweep(**GRID, checkpoints=convergence.checkpoints(settings))
+        parts = [pd.read_csv(StringIO(convergence.quartiles(runs, settings)))]
+    if len(parts) > 1:  # a table's own file does not name its rule and l
+        cells = zip(parts, published.TABLES.values(), strict=True)
+        parts = [part.assign(crunch=crunch, l=float(l)) for part, (crunch, l) in cells]
+    return _by_table(parts).set_index([*CELL, "evaluations"])
+
+
+def _by_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """In the order of Tables 2-7, however the rows were stored or made."""
+    return pd.concat(parts).sort_values(["crunch", "l"], ascending=[False, True], ignore_index=True)
 
 
 def recall(

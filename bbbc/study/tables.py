@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from . import latex, published
-from .stats import summarise
+from .stats import summarise, varying
 
 GENERATED = "Generated instances, not the paper's."
 RESULT_FORMATS = dict.fromkeys(("mean", "std", "best", "worst"), ".3f")
@@ -19,6 +19,11 @@ def results_name(crunch: str, l: float) -> str:
     return numbered.get((crunch, l), f"{crunch}_l{l:.15g}")
 
 
+def results_title(crunch: str, l: float) -> str:
+    """A table's setting, in words."""
+    return f"{'Centre of mass' if crunch == 'centre' else 'Best individual'}, l = {l:g}"
+
+
 def results_stem(name: str) -> str | None:
     """The `results_name` in the name of a table's file; None if the file holds something else."""
     match = re.fullmatch(r"(table_[2-7]|(centre|best)_l[\d.e+-]+)(_constant)?", name)
@@ -26,8 +31,10 @@ def results_stem(name: str) -> str | None:
 
 
 def results(runs: pd.DataFrame) -> pd.DataFrame:
-    """Mean, Std, Best and Worst per instance: the layout of Tables 2-7."""
-    return summarise(runs, ["instance"]).drop(columns="n")
+    """Mean, Std, Best and Worst, as in Tables 2-7. Each rule or setting has rows of its own."""
+    keys = varying(runs)
+    grouped = runs.sort_values(keys, key=lambda column: column.factorize()[0], kind="stable")
+    return summarise(grouped, [*keys, "instance"]).drop(columns="n")
 
 
 def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -43,6 +50,13 @@ def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
         for name, table in sources.items()
     }
     return pd.DataFrame(columns), dict.fromkeys(columns, ".0f")
+
+
+def leading(runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """`side_by_side` for one set of runs, after each instance's optimum."""
+    table, _ = side_by_side(runs)
+    table.insert(0, "optimum", runs.groupby("instance").optimum.first())
+    return table, dict.fromkeys(table, ".0f")
 
 
 def render(

@@ -1,0 +1,46 @@
+"""The words that let a caption stand alone, in someone else's paper."""
+
+from collections.abc import Iterable
+
+from .settings import Settings
+
+READINGS = {
+    "constant": "was fitted to the paper's tables, and ignores l",
+    "literal": "takes the paper's equations as printed, and was not fitted",
+    "reconstructed": "is a looser fit that lets l act, and misses the paper's tables",
+}
+PROTOCOL = {"runs": "runs", "max_evaluations": "evaluations", "population": "individuals"}
+
+
+def reading(name: str) -> str:
+    """What a reading is, in words that follow its name."""
+    base, _, changes = name.partition(" ")
+    return f"is a variant of {base}, which {READINGS[base]}" if changes else READINGS[base]
+
+
+def credit(sources: Iterable[str]) -> str:
+    """Whose numbers these are. A source is "published", or the name of a reading."""
+    sources = list(dict.fromkeys(sources))
+    whose = "This is from bbbc, an independent replication of Koç (2016)."
+    if "published" in sources:
+        sources.remove("published")
+        whose = (
+            "The published numbers are from Koç (2016), and the others from bbbc, an independent "
+            "replication."
+        )
+    return " ".join([whose, *(f"Its {name} reading {reading(name)}." for name in sources)])
+
+
+def departures(settings: Settings) -> str:
+    """What sets a study apart from the committed one; nothing if it is that one."""
+    changes = [
+        f"{getattr(settings, name):,} {noun} instead of {getattr(Settings, name):,}"
+        for name, noun in PROTOCOL.items()
+        if getattr(settings, name) != getattr(Settings, name)
+    ]
+    if settings.instances != Settings.instances and not settings.generated:
+        changes.append(f"{'/'.join(settings.instances)} instead of its twelve instances")
+    words = (
+        f" This study departs from the paper's protocol: {', '.join(changes)}." if changes else ""
+    )
+    return f"{words} The seed is {settings.seed}." if settings.seed else words
