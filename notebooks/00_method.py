@@ -40,10 +40,10 @@
 # work. Under the paper's protocol, that is with its instances, budget and number of runs, the
 # ranking replicates. The tables do so only in a version that we fitted to them, which ignores the
 # paper's one parameter. In that version each rule has a fault. Centre loses what the search has
-# learned, because an average of odd numbers need not be odd. Best freezes: its coordinates stand
-# still while the scatter shrinks, so some wrong decisions are never tried again. The paper's
-# decoder makes the first fault the worse. Let a positive coordinate open a facility instead, keep
-# new points only when they are cheaper, and centre wins.
+# learned, because an average of odd numbers need not be odd. Best freezes: some of its wrong
+# decisions stop being tried, mostly through details that we fitted. The paper's decoder makes the
+# first fault the worse. Let a positive coordinate open a facility instead, keep new points only
+# when they are cheaper, and centre wins.
 #
 # Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
 # letters.
@@ -232,8 +232,9 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 #   try may give the tables with Eq. 2 as printed.
 # - *Constant* was fitted to all twelve instances, in a wider search than the survey that we report,
 #   and our p-values make no allowance for that. The explanation starts from it.
-# - The explanation is for an $r$ that is symmetric about zero. It does not cover the readings in
-#   which a one-sided $r$ puts centre ahead under parity.
+# - We test the explanation only under *constant* and on the paper's instances, with rules and
+#   settings that we chose after exploratory runs. It is not tested here at other steps or on larger
+#   instances, and does not cover the readings in which a one-sided $r$ puts centre ahead.
 # - The instances are few and related, and all are of one problem. Our intervals cover the luck of
 #   the runs, not the choice of instances.
 # - We compare searches at an equal number of evaluations, not at an equal time.
@@ -263,15 +264,11 @@ say(
 #   Engineering Software* 37, 106–111.
 # - EVOVAQ. File `evovaq/BigBangBigCrunch.py` of the GitHub repository `Quasar-UniNA/EVOVAQ`, at
 #   commit 5a5d4d7.
-# - M. A. Fligner and T. J. Killeen (1976). Distribution-free two-sample tests for scale. *Journal
-#   of the American Statistical Association* 71, 210–213.
 # - S. Holm (1979). A simple sequentially rejective multiple test procedure. *Scandinavian Journal
 #   of Statistics* 6, 65–70.
 # - İ. Koç (2016). Big Bang-Big Crunch optimization algorithm for solving the uncapacitated facility
 #   location problem. *International Journal of Intelligent Systems and Applications in
 #   Engineering*.
-# - H. B. Mann and D. R. Whitney (1947). On a test of whether one of two random variables is
-#   stochastically larger than the other. *Annals of Mathematical Statistics* 18, 50–60.
 # - S. Mirjalili and A. Lewis (2013). S-shaped versus V-shaped transfer functions for binary
 #   particle swarm optimization. *Swarm and Evolutionary Computation* 9, 1–14.
 # - B. L. Welch (1947). The generalization of "Student's" problem when several different population

@@ -63,9 +63,9 @@ compared = ["published"] if "published" in cells.index else []
 
 # %% tags=["appendix"]
 leading, formats = tables.leading(results["constant"])
-origin = f" (the setting of the paper's {number})" if compared else ""
+origin = f" (cf. the paper's {number})" if compared else ""
 subject = f"{title}{origin}: final costs"
-caption = f"{subject}, rounded. {captions.credit([*compared, 'constant'])}"
+caption = f"{subject}. {captions.credit([*compared, 'constant'])}"
 article.table(f"{name}_main", leading, caption, formats)
 
 # %% [markdown] tags=["aside"]

@@ -136,7 +136,7 @@ article.finding(
 )
 
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 def share_repeated(row: pd.Series) -> float:
     """Of the sets that a run evaluates, the share that it has priced before."""
     sets = np.packbits(candidates(problems[row.instance], row), axis=1)

@@ -290,16 +290,17 @@ verdicts = verdicts.rename_axis("claim")
 caption = "Is each claim of the paper supported? Counts are of cells, pairs, tables or rules."
 article.table("claims", verdicts[sources], caption, sources=sources, in_csv=verdicts)
 
-# %% [markdown] tags=["appendix"]
+# %% [markdown] tags=["aside"]
 # # The ranking, by ranks
 #
 # Gaps are skewed and often tied, so for our own runs the next table checks the ranking by ranks
-# too. *Quality* is Mann and Whitney's (1947) test. *Robustness* is Fligner and Killeen's (1976)
-# statistic, with a p-value from permuting the labels, since its usual one is too small on such
-# data.
+# too. *Quality* is Mann and Whitney's test (1947, *Annals of Mathematical Statistics* 18, 50–60).
+# *Robustness* is Fligner and Killeen's statistic (1976, *Journal of the American Statistical
+# Association* 71, 210–213), with a p-value from permuting the labels, since its usual one is too
+# small on such data. We know both through SciPy's and R's manuals.
 
 
-# %% jupyter={"source_hidden": true} tags=["appendix"]
+# %% jupyter={"source_hidden": true} tags=["aside"]
 def compare(pair: pd.DataFrame) -> pd.Series:
     best, centre = (pair.gap[pair.crunch == rule].round(9) for rule in ("best", "centre"))
     quality = stats.rank_test(best, centre)

@@ -15,9 +15,9 @@
 # %% [markdown] tags=["aside"]
 # **Why does the best individual beat the centre of mass?** Under the paper's protocol and the
 # reading that fits it, each rule has a fault. Centre loses the bits that the search has learned.
-# Best keeps them, but freezes, wrong bits and all. The paper's decoder makes centre's fault the
-# worse one, and mending either fault beats both rules. We test this with crunch rules of a few
-# lines each, and the last cell is for a rule of your own.
+# Best keeps them, but freezes, wrong bits and all, mostly through choices that we fitted. The
+# paper's decoder makes centre's fault the worse one. We test this with crunch rules of a few lines
+# each, and the last cell is for a rule of your own.
 #
 # This is a companion to [the comparison](05_comparison.ipynb). Without the instance files, it shows
 # what it measured before. It needs `bbbc`, which is not on PyPI: run `pip install .` in the
@@ -26,7 +26,7 @@
 # %% tags=["parameters"]
 out: str = ""  # the folder that holds data/runs/, and takes the results; empty for the checkout
 study: str = ""  # if out is empty, the settings that the stored runs must have; empty for any
-large: str = "capa,capb,capc"  # larger OR-Library instances to try; empty for none
+large: str = "capa,capb,capc"  # changes no result here; as elsewhere, a change writes to out/
 
 # %%
 from collections.abc import Callable
@@ -47,8 +47,9 @@ from bbbc.study.settings import Settings, split_names
 
 folder = store.locate(out, study)
 settings = store.read_tables(folder)[1]
-added = () if settings.generated else split_names(large)
-article = Article(settings, out, added == library.LARGE_NAMES, globals(), "out study large")
+article = Article(
+    settings, out, split_names(large) == library.LARGE_NAMES, globals(), "out study large"
+)
 experiments = Experiments(article, folder)
 
 # %% [markdown]
@@ -115,7 +116,20 @@ def look_at_centres(settings: Settings) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def look_later(settings: Settings) -> pd.DataFrame:
+    """Under parity, how often the centre sides with the majority halfway through a run."""
+    runs = tables.query("crunch == 'centre' and l == 1 and run < 5")
+    agrees = []
+    for run in runs.itertuples():
+        population = watch(run, "parity", Population.centre_of_mass, halfway)[-1]
+        votes = population.decode(population.x).mean(axis=0)
+        agrees.append(np.mean(population.decode(population.centre_of_mass()) == (votes > 0.5)))
+    return runs[["instance", "run"]].assign(agrees=agrees)
+
+
+halfway = max(1, settings.max_evaluations // settings.population // 2)
 centres = experiments.measured("centres", look_at_centres, fitted)
+later = experiments.measured("later", look_later, fitted)
 
 # %% jupyter={"source_hidden": true}
 figure, parts = plots.facets(centres.query("run == 0"), "decoder", 2.3, sharex=True, sharey=True)
@@ -145,21 +159,34 @@ agrees = centres.groupby("decoder").agrees.mean()
 weights = centres.query("decoder == 'parity'").weights.median()
 loses_bits = 0.4 < agrees.parity < 0.6 and agrees.sign > 0.8 and weights < 1.5
 article.finding(
-    loses_bits,
-    "under parity, the centre agrees with its population only by chance",
+    loses_bits and agrees.parity < later.agrees.mean() < agrees.sign,
+    "under parity, the centre at first agrees with its population only by chance",
     "Eq. 1 is all but a plain average: in a typical population, the heaviest individual weighs "
-    f"only {weights:.2f} times the lightest. And an average of odd numbers need not be odd. At "
-    f"bang 20, over {len(centres) // 2} runs, the centre sides with its population's majority on "
-    f"{agrees.parity:.0%} of the facilities. Under sign it does so on {agrees.sign:.0%}.",
+    f"only {weights:.2f} times the lightest. At bang 20, over {len(centres) // 2} runs, the centre "
+    f"sides with its population's majority on {agrees.parity:.0%} of the facilities, against "
+    f"{agrees.sign:.0%} under sign. Later it does better: {later.agrees.mean():.0%} at bang "
+    f"{halfway:,}, over {len(later)} runs.",
+)
+
+# %% jupyter={"source_hidden": true}
+gaps = tables.query("crunch == 'centre'").groupby("instance").gap.mean()
+hardest = gaps.nlargest(3)
+found_at = tables.query("crunch == 'centre' and instance in @hardest.index").found_at
+early = found_at.between(settings.population + 1, 5 * settings.population)
+article.finding(
+    len(gaps) > 6 and hardest.sum() > gaps.sum() / 2 and early.mean() > 0.5,
+    "where centre does worst, its answer usually comes from the first few clipped bangs",
+    f"Three instances, {listing(sorted(hardest.index))}, make up {hardest.sum() / gaps.sum():.0%} "
+    f"of its mean gap. There, {early.sum()} of {len(early)} runs find their answer in the first "
+    "four bangs, and never improve on it.",
 )
 
 # %% [markdown]
 # ### Best freezes
 #
-# Best never averages, so it keeps its bits. But its point, the record, moves only on an
-# improvement. In between, its margins stand still while the radius shrinks. The next figure follows
-# every margin through one run. Call a bit *wrong* if flipping it alone would make the run's answer
-# cheaper.
+# Best never averages, so it keeps its bits. But the radius shrinks, and a bit whose margin it no
+# longer reaches is not tried. The next figure follows every margin through one run. Call a bit
+# *wrong* if flipping it alone would make the run's answer cheaper.
 
 
 # %% jupyter={"source_hidden": true}
@@ -294,8 +321,8 @@ crossed = experiments.measured("crossed", partial(trial, FOUR), brief)
 
 # %% jupyter={"source_hidden": true}
 say(
-    "The next figure has the result. To save time, every rule in this test and in the cures gets "
-    f"a quarter of the budget, or {quarter:,} evaluations, and {brief.runs} runs on each instance."
+    "The next figure has the result. To save time, every rule in this and the next two sections "
+    f"gets a quarter of the budget, or {quarter:,} evaluations, and {brief.runs} runs an instance."
 )
 WHOSE = {  # bits, and margins
     "centre": "CC",
@@ -329,16 +356,17 @@ article.finding(
     "both predictions hold",
     "Under parity the bits decide: both points with centre's bits end worse than both with best's. "
     "Under sign the margins decide: both points with best's margins end worse than both with "
-    "centre's, which move whenever any individual is replaced.",
+    "centre's.",
 )
 
 # %% [markdown]
-# ## The cures
+# ## Mending each fault
 #
-# A diagnosis should suggest a cure. To mend centre, we give it the bits of its population's
-# majority. To mend best, we shuffle its margins among the facilities before each bang, so that none
-# stands still. Under sign, an average is already much like a vote. Is that enough to win? As a
-# control, we also give the majority's bits to best's own margins. The next table has all three.
+# If the diagnosis is right, mending a fault should help. We give centre the bits of its
+# population's majority. We give best other margins: its own, shuffled among the facilities before
+# each bang, or one fixed margin for all, of 0.5 under parity and 0.2 under sign. Under sign an
+# average is already much like a vote, so to see whether that is enough, we also put the majority's
+# bits on best's own margins. The next table has them all.
 
 
 # %%
@@ -357,12 +385,18 @@ def best_mended(population: Population) -> np.ndarray:
     return np.floor(point) + shuffle(point % 1)
 
 
+def equal_margins(population: Population) -> np.ndarray:
+    if population.reading.decoder == "sign":
+        return 0.2 * np.sign(population.best())
+    return np.floor(population.best()) + 0.5
+
+
 def vote_only(population: Population) -> np.ndarray:
     return cross(majority(population), population.best(), population, reflect)
 
 
 cured = experiments.measured(
-    "cures", partial(trial, [centre_mended, best_mended, vote_only]), brief
+    "cures", partial(trial, [centre_mended, best_mended, equal_margins, vote_only]), brief
 )
 
 # %% jupyter={"source_hidden": true}
@@ -371,6 +405,7 @@ RULES = {
     "centre_mended": "centre, with the majority's bits",
     "best": "best",
     "best_mended": "best, with its margins shuffled",
+    "equal_margins": "best, with equal margins",
     "vote_only": "best, with the majority's bits",
 }
 cures = stats.average(pd.concat([crossed, cured]), ["decoder", "crunch"])
@@ -378,25 +413,69 @@ table = pd.concat(
     cures.loc[name].set_axis([f"{name} gap", f"{name} ±"], axis=1).T for name in DECODERS
 ).T
 table = table.loc[list(RULES)].rename(RULES).rename_axis("rule")
-article.table("cures", table, "Two cures and a control: mean gaps in %, with 95% intervals.")
+caption = (
+    "Mended rules and controls under the constant reading: mean gaps in %, with 95% intervals, "
+    f"from {brief.runs} runs on each instance, on a quarter of the budget."
+)
+article.table("cures", table, caption, sources=["constant"])
 
 # %% jupyter={"source_hidden": true}
 paper = stats.duel(published.beside({"constant": tables}))["best gap"].get("published", np.nan)
 low, high = cures["mean"] - cures.margin, cures["mean"] + cures.margin
 cure = cures["mean"]["parity"][["centre_mended", "best_mended"]]
 mended = high["parity"][cure.index].max() < low["parity", "best"]
+article.finding(mended, "under parity, either mended rule beats both of the originals")
 article.finding(
-    mended and high["parity"][cure.index].max() < paper / 2,
-    "under parity, either cure ends far below the paper's result",
-    f"Centre falls to {cure.centre_mended:.2f}% and best to {cure.best_mended:.2f}%, where the "
-    f"paper's better rule has a published {paper:.2f}%.",
+    all(
+        high[name][["best_mended", "equal_margins"]].max() < low[name, "best"] for name in DECODERS
+    ),
+    "best does better with its bits on other margins, shuffled or equal",
+    "The equal ones stand still, so margins need not move. We name no single cause: our tests "
+    "change the margins' width, evenness and movement together.",
 )
 article.finding(
-    high["sign", "best"] < low["sign", "vote_only"]
-    and high["sign", "best_mended"] < low["sign", "centre"] < low["sign", "best"],
-    "under sign, a vote alone does not win: the margins must move",
-    "The majority's bits with best's standing margins lose to best itself. And once best's margins "
-    "move, it is ahead of centre again.",
+    high["sign", "best"] < low["sign", "vote_only"],
+    "under sign, a vote alone does not win",
+    "On best's own margins, the majority's bits lose to best itself.",
+)
+
+# %% [markdown]
+# ## Are the faults the paper's?
+#
+# All this was under *constant*, whose clipping and record we fitted. The paper prints neither, and
+# we cannot say that its program had them. The next table takes them away one at a time, and then
+# turns to the printed equations, with a step of 1 and with a wide one.
+
+# %%
+plainer = {
+    "constant": "constant",
+    "constant, not clipped": "constant clip=false",
+    "constant, not clipped, no record": "constant clip=false record=false",
+    "literal": "literal",
+    "literal, step 20": "literal step=20",
+}
+unmended = stats.duel(experiments.cells("unmended", plainer, brief))
+caption = (
+    "The paper's two rules, unmended, at l = 1: mean gaps in %, with 95% intervals, from "
+    f"{brief.runs} runs on each instance, on a quarter of the budget."
+)
+shown = unmended.filter(regex="gap|±").rename_axis("reading")
+article.table("unmended", shown, caption, sources=["constant", "literal"])
+
+# %% jupyter={"source_hidden": true}
+with_both, unclipped, with_neither, small_step, wide = unmended["best gap"]
+our_doing = with_neither < unclipped < with_both and with_neither < with_both / 2
+article.finding(
+    our_doing and unmended["centre gap"].min() > 1.5 * unmended["best gap"].max(),
+    "best's fault comes mostly from choices that we fitted, and centre's does not",
+    f"Without our clipping, best's gap falls from {with_both:.2f}% to {unclipped:.2f}%, and "
+    f"without the record as well to {with_neither:.2f}%. Centre stays far behind in every row.",
+)
+article.finding(
+    wide < cure.min() < small_step,
+    "the mended rules test a diagnosis, and are no better algorithms than the printed one",
+    f"Under *literal*, unmended best needs only a wider step, of 20, to go from {small_step:.2f}% "
+    f"to {wide:.2f}%. That is below their {cure.centre_mended:.2f}% and {cure.best_mended:.2f}%.",
 )
 
 # %% [markdown]
@@ -429,7 +508,7 @@ caption = (
     "Mean gaps in %, with 95% intervals. Narrow is the literal reading in a box from −1 to 1, with "
     f"clipping and greedy replacement. A cell has {fewer.runs} runs, on a quarter of the budget."
 )
-article.table("reversal", reversal.rename_axis("reading"), caption)
+article.table("reversal", reversal.rename_axis("reading"), caption, sources=["constant", "literal"])
 
 # %% jupyter={"source_hidden": true}
 winner, lead = reversal.winner, reversal["best gap"] - reversal["centre gap"]
@@ -457,100 +536,17 @@ article.finding(
     "Unlike the published tables, it shows an effect of $l$, with p below 0.001.",
 )
 
-# %% [markdown]
-# ## How far it carries
-#
-# The explanation was found under one reading. For the next table we repeat the test with one thing
-# changed at a time. We try steps of 10 and 160; with a far larger one, a short run would end before
-# the radius had shrunk below a stripe. In the last row we change the test itself. Reflection cannot
-# move a coordinate that clipping has put exactly on an edge, so there we flip a bit by shifting it
-# a whole stripe.
-
-
-# %%
-def shift(point: np.ndarray, population: Population) -> np.ndarray:
-    return point - np.sign(point)
-
-
-def vary(settings: Settings) -> pd.DataFrame:
-    trials = {
-        name: trial(FOUR, replace(settings, reading=reading))
-        for name, reading in [
-            ("a step of 10", "constant step=10"),
-            ("a step of 160", "constant step=160"),
-            ("the literal reading", "literal"),
-        ]
-    }
-    shifted = ["centre", *(partial(rule, flip=shift) for rule in FOUR[1:3]), "best"]
-    trials["shifted, not reflected"] = trial(shifted, settings, ("parity",))
-    return pd.concat(trials, names=["change"]).reset_index("change")
-
-
-few = replace(brief, runs=max(2, settings.runs // 10))
-varied = experiments.measured("varied", vary, few)
-others = replace(few, instances=generated.NAMES + added)
-others = experiments.measured("others", partial(trial, FOUR), others)
-
-# %% jupyter={"source_hidden": true}
-LARGER = listing(added)
-others["change"] = np.where(others.instance.isin(added), LARGER, "generated instances")
-changes = pd.concat([crossed.assign(change="none"), others, varied]).replace({"crunch": WHOSE})
-changes["column"] = changes.decoder + " " + changes.crunch
-carries = changes.pivot_table("mean", "change", "column", sort=False)
-caption = (
-    "Mean gaps in %. The first letter says whose bits a point has, centre's or best's, and the "
-    "second whose margins. CC and CB should lose under parity, and CB and BB under sign. Each "
-    f"rule has a quarter of the budget and, after the first row, {few.runs} runs on each instance."
-)
-article.table("carries", carries, caption)
-
-# %% jupyter={"source_hidden": true}
-by_rule = changes.groupby(["decoder", "change", "crunch"])["mean"].mean().unstack()
-holds = {
-    name: by_rule.loc[name][losers].min(axis=1) > by_rule.loc[name].drop(columns=losers).max(axis=1)
-    for name, losers in LOSERS.items()
-}
-near = ["a step of 10", "a step of 160", "generated instances"]
-article.finding(
-    holds["parity"][near].all() and holds["sign"][near].all(),
-    "both predictions carry to both steps, and to generated instances",
-)
-article.finding(
-    holds["parity"]["the literal reading"] and not holds["sign"]["the literal reading"],
-    "under the literal reading, only the prediction for parity holds",
-    "That reading keeps no record, so best's point moves at every bang. And it has no greedy "
-    "replacement, which centre needs under sign.",
-)
-article.finding(
-    holds["parity"]["shifted, not reflected"],
-    "centre's bits lose under parity with either way of flipping",
-)
-shifted, reflected = carries["parity BC"][["shifted, not reflected", "none"]]
-article.finding(
-    shifted > 1.5 * reflected,
-    "best's gain from centre's margins under parity does depend on how we flip",
-    f"That hybrid ends at {reflected:.2f}% with reflection, and {shifted:.2f}% with shifting. So "
-    "the evidence that freezing matters under parity is the cure, rather than this test.",
-)
-if added:
-    parity = carries.loc[LARGER].filter(like="parity")
-    article.finding(
-        holds["sign"][LARGER] and parity.max() < 2 * parity.min(),
-        f"the prediction for sign holds on {LARGER}, but the one for parity can hardly be tested",
-        f"Under parity all four points end between {parity.min():.0f}% and {parity.max():.0f}%.",
-    )
-
 # %% [markdown] tags=["aside"]
 # # Conclusions
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
 explained = loses_bits and freezes and confirmed
 article.finding(
-    explained and mended,
+    explained and our_doing,
     "in the fitted version, both choices have a fault",
     "The centre loses what the search has learned: an average of odd numbers need not be odd. The "
-    "best individual freezes, so some wrong decisions are never retried. With either fault "
-    f"mended, runs end about {cure.mean():.1f}% above the optimum.",
+    "best individual freezes, no longer retrying some wrong decisions, but mostly through details "
+    "that we fitted and the paper never prints.",
 )
 article.finding(
     reverses and boxed,
@@ -561,11 +557,11 @@ article.finding(
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
-    explained and mended,
+    explained and mended and our_doing,
     "the ranking says which of two faults costs more",
     "Under the reading that fits the paper, centre loses its bits and best freezes. Parity makes "
-    "the first fault the worse, and sign the second. A few lines mend either, and under parity "
-    "both mended rules beat both of the originals.",
+    "the first fault the worse, and sign the second. The freezing is mostly of our own fitting, "
+    "and need not be a fault of the paper's program.",
 )
 article.finding(
     reverses and boxed,
@@ -596,7 +592,7 @@ def my_rule(population: Population) -> np.ndarray:
     return population.x[population.rng.choice(cheapest)]
 
 
-mine = replace(settings, runs=few.runs, reading="constant")  # more runs give a sharper answer
+mine = replace(settings, runs=3, reading="constant")  # more runs give a sharper answer
 if library.missing(mine.instances):
     mine = replace(mine, suite="generated", instances=generated.NAMES)
 runs = mine.sweep(crunch=["centre", "best", my_rule])

@@ -34,6 +34,8 @@ def population(decoder):
         ("best_bits_centre_margins", "floor", [1.8, -2.4, 1.3]),
         ("centre_mended", "floor", [1.8, -2.4, 1.3]),
         ("vote_only", "floor", X[0]),
+        ("equal_margins", "floor", [1.5, -0.5, 3.5]),
+        ("equal_margins", "sign", [0.2, -0.2, 0.2]),
         ("centre_bits_best_margins", "sign", X[0]),
         ("centre_mended", "sign", [2.2, -1.6, -0.7]),
         ("vote_only", "sign", [1.1, -0.3, -3.4]),

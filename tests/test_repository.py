@@ -36,9 +36,9 @@ def test_one_version():
 
 def test_the_readme_quotes_the_stored_results():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    ranking, readings = (
+    ranking, readings, unmended = (
         pd.read_csv(ROOT / f"data/tables/{name}.csv", index_col=0)
-        for name in ("ranking", "readings")
+        for name in ("ranking", "readings", "unmended")
     )
     cyclic = store.read(ROOT, "ablation").gaps().query("method == 'cyclic'")
     sign = store.read(ROOT, "sign").gaps().groupby("crunch").gap.mean()
@@ -46,6 +46,7 @@ def test_the_readme_quotes_the_stored_results():
     for quoted in [
         *(f"in all {leads} comparisons" for leads in ranking["best leads"]),
         "{centre:.1f}% above the optimum against {best:.1f}%".format(**sign),
+        f"best ends just {unmended['best gap']['literal, step 20']:.2f}% above",
         f"Close: {statistics.median(record['constant']['against published']):.2f}",
         "Far: {literal:.2f}".format(**readings["RMS t"]),
         "Misses: {reconstructed:.2f}".format(**readings["RMS t"]),

@@ -54,8 +54,9 @@
   if headings.len() == it.columns.len() { headings = grouped(headings) }
   let count = it.columns.len()
   set par(justify: false)
-  set text(size: if count > 10 { 6.8pt } else if count == 10 { 8pt } else { 9pt }, hyphenate: false)
-  set table(inset: (x: if count > 10 { 1.2pt } else { 4pt }, y: 2pt)) if count >= 10
+  let size = if count > 10 { 6.8pt } else if count == 10 { 8pt } else { 9pt }
+  set text(size: size, hyphenate: false)
+  set table(inset: (x: if count > 10 { 1.2pt } else { 4pt }, y: 1.7pt)) if count >= 10
   let plain = table(columns: it.columns, column-gutter: 2.5pt, align: it.align, ..headings, ..rows)
   block(stroke: (y: 0.7pt), inset: (y: 1pt), plain)
 }

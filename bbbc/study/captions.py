@@ -25,8 +25,7 @@ def credit(sources: Iterable[str]) -> str:
     if "published" in sources:
         sources.remove("published")
         whose = (
-            "The published numbers are from Koç (2016), and the others from bbbc, an independent "
-            "replication."
+            "Published numbers are from Koç (2016), the rest from bbbc, an independent replication."
         )
     return " ".join([whose, *(f"Its {name} reading {reading(name)}." for name in sources)])
 
