@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from tqdm import tqdm
 
 from . import checks
 from .instance import Instance
 from .library import load
 from .methods import fast
 from .methods.options import METHODS, Crunch, Options, rule_name
+from .progress import bar
 from .solver import solve
 
 # The columns of a row that, with its seed, repeat it through `solve`.
@@ -122,9 +122,7 @@ def execute(
     workers = "processes" if any(callable(row["crunch"]) for row in rows) else "threads"
     parallel = Parallel(checks.jobs(jobs), prefer=workers, return_as="generator")
     done = itertools.chain.from_iterable(parallel(tasks))
-    if progress:
-        done = tqdm(done, total=len(rows), unit="run", leave=False)
-    return pd.DataFrame(list(done))
+    return pd.DataFrame(list(bar(done, len(rows)) if progress else done))
 
 
 def candidates(instance: Instance, row: Any) -> np.ndarray:

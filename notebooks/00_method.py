@@ -13,40 +13,13 @@
 # # The method: a Big Bang and a Big Crunch, on bits
 
 # %% [markdown] tags=["aside"]
-# **What exactly is the algorithm?** It shrinks a population of points to one point, scatters a new
-# population around that, and repeats with an ever smaller scatter. A point opens the facilities
-# whose coordinates are odd. The paper leaves several details open, so we make three *readings* of
-# it. But first, the whole study in brief.
+# **What exactly is the algorithm?** Koç (2016), which we call *the paper*, gives it in a few
+# equations, and leaves several details open. We go through the equations, and then fill in the
+# details in three ways. This is an independent replication: the paper's author did not write or
+# endorse it.
 #
 # This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
 # unpacked supplement that it came from.
-
-# %% [markdown] tags=["abstract"]
-# Koç (2016) adapts Big Bang-Big Crunch search to facility location. Each facility has a coordinate,
-# and opens if it rounds down to an odd number. The search repeatedly shrinks its population of
-# points to one, and scatters new ones around it. The paper finds the best individual a better
-# choice for that point than the centre of mass. We replicate it independently.
-
-# %% [markdown] tags=["introduction"]
-# Big Bang-Big Crunch (BB-BC), due to Erol and Eksin (2006), searches by shrinking a population of
-# points to one point and scattering a new population around it. Koç (2016), which we call *the
-# paper*, adapts it to yes-or-no decisions. A point has one coordinate for each decision, and a
-# simple *decoder* reads it: a facility opens when its coordinate, rounded down, is odd. On twelve
-# facility location problems, the paper finds that it is better to shrink the population to its best
-# individual than to its centre of mass. We call these two rules *best* and *centre*. The paper
-# gives no reason for their ranking.
-#
-# We rebuilt the algorithm from the printed paper alone; its author did not write or endorse this
-# work. Under the paper's protocol, that is with its instances, budget and number of runs, the
-# ranking replicates. The tables do so only in a version that we fitted to them, which ignores the
-# paper's one parameter. In that version each rule has a fault. Centre loses what the search has
-# learned, because an average of odd numbers need not be odd. Best freezes: some of its wrong
-# decisions stop being tried, mostly through details that we fitted. The paper's decoder makes the
-# first fault the worse. Let a positive coordinate open a facility instead, keep new points only
-# when they are cheaper, and centre wins.
-#
-# Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
-# letters.
 
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
@@ -58,6 +31,7 @@ seed: int = 0  # fixes every random number
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %%
+# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
 import inspect
 
 import numpy as np
@@ -72,8 +46,12 @@ from bbbc.study.settings import Settings, optimum
 
 chosen = dict(max_evaluations=max_evaluations, population=population, reading=reading, seed=seed)
 settings = Settings.checked(suite, instances, **chosen)
-PARAMETERS = "suite instances max_evaluations population reading seed out"
-article = Article(settings, out, variables=globals(), parameters=PARAMETERS)
+article = Article(
+    settings,
+    out=out,
+    variables=globals(),
+    parameters="suite instances max_evaluations population reading seed out",
+)
 
 # %% [markdown]
 # ## The problem
@@ -102,10 +80,10 @@ tiny.cost([0]), tiny.cost([1]), tiny.cost([0, 1])
 # %% [markdown]
 # ## A crunch and a bang
 #
-# BB-BC moves points $X$ that have one real coordinate per facility. It starts from $N$ random
-# points, and then alternates two phases. The **crunch** shrinks the population to one point $X^c$.
-# That is either the best individual, or the centre of mass, in which an individual of cost $F_i$
-# weighs $1/F_i$:
+# Big Bang-Big Crunch (BB-BC) moves points $X$ that have one real coordinate per facility. It starts
+# from $N$ random points, and then alternates two phases. The **crunch** shrinks the population to
+# one point $X^c$. That is either the best individual (*best*), or the centre of mass (*centre*), in
+# which an individual of cost $F_i$ weighs $1/F_i$:
 #
 # $$X^c = \frac{\sum_{i=1}^N X_i / F_i}{\sum_{i=1}^N 1 / F_i} . \qquad \text{(1)}$$
 #
@@ -222,7 +200,35 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 # %% [markdown] tags=["aside"]
 # # About the whole study
 #
-# These sections close the report.
+# The two folded cells below are the abstract and the introduction of the report, which ends with
+# the sections after them.
+
+# %% [markdown] jupyter={"source_hidden": true} tags=["abstract"]
+# Koç (2016) adapts Big Bang-Big Crunch search to facility location. Each facility has a coordinate,
+# and opens if it rounds down to an odd number. The search repeatedly shrinks its population of
+# points to one, and scatters new ones around it. The paper finds the best individual a better
+# choice for that point than the centre of mass. We replicate it independently.
+
+# %% [markdown] jupyter={"source_hidden": true} tags=["introduction"]
+# Big Bang-Big Crunch (BB-BC), due to Erol and Eksin (2006), searches by shrinking a population of
+# points to one point and scattering a new population around it. Koç (2016), which we call *the
+# paper*, adapts it to yes-or-no decisions. A point has one coordinate for each decision, and a
+# simple *decoder* reads it: a facility opens when its coordinate, rounded down, is odd. On twelve
+# facility location problems, the paper finds that it is better to shrink the population to its best
+# individual than to its centre of mass. We call these two rules *best* and *centre*. The paper
+# gives no reason for their ranking.
+#
+# We rebuilt the algorithm from the printed paper alone; its author did not write or endorse this
+# work. Under the paper's protocol, that is with its instances, budget and number of runs, the
+# ranking replicates. The tables do so only in a version that we fitted to them, which ignores the
+# paper's one parameter. In that version each rule has a fault. Centre loses what the search has
+# learned, because an average of odd numbers need not be odd. Best freezes: some of its wrong
+# decisions stop being tried, mostly through details that we fitted. The paper's decoder makes the
+# first fault the worse. Let a positive coordinate open a facility instead, keep new points only
+# when they are cheaper, and centre wins.
+#
+# Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
+# letters.
 
 # %% [markdown] tags=["closing"]
 # ## Limitations

@@ -25,6 +25,7 @@ instances: str = ""  # comma-separated names; empty for the whole suite
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %%
+# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
 import pandas as pd
 
 import bbbc
@@ -33,7 +34,7 @@ from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances)
-article = Article(settings, out, variables=globals(), parameters="suite instances out")
+article = Article(settings, out=out, variables=globals(), parameters="suite instances out")
 
 # %% [markdown]
 # ## The instances
@@ -66,9 +67,9 @@ caption = (
     "Koç (2016)."
 )
 article.table("table_1", table, caption, {"optimum": ".3f"})
+difference = (table - printed)[["facilities", "customers", "optimum"]].abs().round(6)
 
 # %% jupyter={"source_hidden": true}
-difference = (table - printed)[["facilities", "customers", "optimum"]].abs().round(6)
 article.finding(
     (difference <= 0.005).all(axis=None),
     "our instances are the paper's, and its optima are right",

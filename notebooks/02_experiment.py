@@ -27,6 +27,7 @@ seed: int = 0  # fixes every run
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %% tags=["aside"]
+# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
 from bbbc import checks
 from bbbc.study import captions, convergence, plots, published, stats, tables
 from bbbc.study.article import Article, beside_chance, say
@@ -37,8 +38,13 @@ rule, scale = checks.crunch_rule(crunch), checks.positive("l", l)
 name, title = tables.results_name(rule, scale), tables.results_title(rule, scale)
 number = name.replace("table_", "Table ") if name.startswith("table_") else "Not in the paper"
 say(f"# {number}. {title}")
-PARAMETERS = "crunch l suite instances runs max_evaluations population reading seed out"
-article = Article(settings, out, (rule, scale) in published.TABLES.values(), globals(), PARAMETERS)
+article = Article(
+    settings,
+    out=out,
+    standard=(rule, scale) in published.TABLES.values(),
+    variables=globals(),
+    parameters="crunch l suite instances runs max_evaluations population reading seed out",
+)
 
 # %% [markdown] tags=["appendix"]
 # Tables 2–7 are one experiment under six settings: Tables 2–4 crunch to the centre of mass with $l$
@@ -49,7 +55,7 @@ article = Article(settings, out, (rule, scale) in published.TABLES.values(), glo
 # The paper leaves details open, and a *reading* is one way to fill them in. We run these:
 
 # %% tags=["aside"]
-readings = list(dict.fromkeys(["constant", settings.reading]))
+readings = list(dict.fromkeys(["constant", settings.reading]))  # once, if they are the same
 say("\n".join(f"- `{each}` {captions.reading(each)}." for each in readings))
 
 # %%
@@ -74,8 +80,8 @@ article.table(f"{name}_main", leading, caption, formats)
 # their seeds, so two that agree in every choice that matters make the same runs.
 
 # %% tags=["aside"]
-stems = {name: settings.reading, f"{name}_constant": "constant"}
-for stem, each in stems.items():
+reading_of = {name: settings.reading, f"{name}_constant": "constant"}  # by the name of its files
+for stem, each in reading_of.items():
     caption = f"{subject} under the {each} reading. {captions.credit([each])}"
     costs = tables.results(results[each])
     article.table(stem, costs, caption, tables.RESULT_FORMATS, shown=each != "constant")
@@ -95,19 +101,21 @@ article.figure(name, figure, caption)
 # Welch's $t$ is the distance from a published mean to ours, in standard errors. Its root mean
 # square over a table, *RMS t*, is near 1 when only chance separates the two.
 
+# %%
+testable = readings if compared and settings.same_budget else []
+fits = {
+    each: stats.agreement(stats.welch(cells.loc[each], cells.loc["published"])) for each in testable
+}
+
 # %% jupyter={"source_hidden": true} tags=["aside"]
-if compared and settings.same_budget:
-    fit, other = (
-        stats.agreement(stats.welch(cells.loc[source], cells.loc["published"]))
-        for source in ("constant", settings.reading)
-    )
+if fit := fits.get("constant"):
     article.finding(
         fit["RMS t"] <= fit["chance to"],
         f"the constant reading matches the means of {number}",
         f"Its RMS t is {fit['RMS t']:.2f}, and chance reaches {fit['chance to']:.2f}.",
     )
     if settings.reading != "constant":
-        say(f"Under `{settings.reading}`, RMS t is {beside_chance(other)}.")
+        say(f"Under `{settings.reading}`, RMS t is {beside_chance(fits[settings.reading])}.")
 else:
     say("The paper has no table for these settings, so there is nothing to test ours against.")
 
@@ -115,7 +123,7 @@ else:
 # Last, we store every run, so that `bbbc verify` can repeat it, and a wide table of both readings.
 
 # %%
-for stem, each in stems.items():
+for stem, each in reading_of.items():
     article.runs(stem, results[each], settings.load())
     article.files[f"data/convergence/{stem}.csv"] = convergence.quartiles(results[each], settings)
 wide, formats = tables.side_by_side(results[settings.reading], results["constant"])

@@ -30,6 +30,7 @@ seed: int = 0  # fixes every run
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %%
+# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
 from dataclasses import replace
 
 import numpy as np
@@ -40,11 +41,14 @@ from bbbc.study.article import Article, say
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, seed=seed)
-PARAMETERS = "suite instances runs max_evaluations population seed out"
-article = Article(settings, out, variables=globals(), parameters=PARAMETERS)
-grid, record, warning = screen.read(settings)
+article = Article(
+    settings,
+    out=out,
+    variables=globals(),
+    parameters="suite instances runs max_evaluations population seed out",
+)
+survey, survey_record, survey_warning = screen.read(settings)  # stored by `make screen`
 like_the_paper = settings.comparable and settings.same_budget
-TABLES = dict(crunch=["centre", "best"], l=[1, 2, 3])
 
 # %% [markdown]
 # ## The effect of $l$
@@ -60,7 +64,7 @@ TABLES = dict(crunch=["centre", "best"], l=[1, 2, 3])
 checkpoints = convergence.checkpoints(settings)
 ours = {
     "constant": store.under(article.folder, replace(settings, reading="constant")),  # if stored
-    "literal": settings.sweep(reading="literal", checkpoints=checkpoints, **TABLES),
+    "literal": settings.sweep(reading="literal", checkpoints=checkpoints, **store.GRID),
     "reconstructed": store.under(article.folder, settings),
 }
 
@@ -77,35 +81,40 @@ formats = tables.RESULT_FORMATS | {"l": "g"}
 article.table("literal", costs, caption, formats, shown=False, sources=["literal"])
 
 # %%
-source, stand_in = "published", {}
+reference, stand_in = "published", {}
 if not settings.comparable:
-    source = "stand-in"
-    stand_in = {source: settings.sweep(reading="constant", seed=settings.seed + 100, **TABLES)}
+    reference = "stand-in"
+    stand_in[reference] = settings.sweep(reading="constant", seed=settings.seed + 100, **store.GRID)
     say("> The paper lacks these instances. *Constant*, on other seeds, stands in for its tables.")
 cells = published.beside(stand_in | ours)
-theirs = cells.loc[source]
+theirs = cells.loc[reference]
 
 # %%
 means = stats.average(cells, ["source", "crunch", "l"])
-figure = plots.curves(means, "l", "crunch", "source", 1.7, xlabel="$l$", xticks=[1, 2, 3])
+figure = plots.curves(
+    means, x="l", series="crunch", by="source", height=1.7, xlabel="$l$", xticks=[1, 2, 3]
+)
 caption = (
     "Mean gap against l. The 95% intervals may be smaller than the markers. Each of our cells has "
     f"{settings.runs} runs of {settings.max_evaluations:,} evaluations."
 )
 article.figure("gap_by_l", figure, caption)
 
-# %% jupyter={"source_hidden": true}
-p = stats.effect_of_l(theirs)
+# %%
+p_theirs = stats.effect_of_l(theirs)
 p_ours = max(stats.effect_of_l(cells.loc[name]).min() for name in ("literal", "reconstructed"))
-spread = means["mean"][source].groupby("crunch").agg(np.ptp)
-l_is_missing = like_the_paper and p.min() >= stats.ALPHA > 2 * p_ours  # twice, for the two rules
+spread = means["mean"][reference].groupby("crunch").agg(np.ptp)
+# Ours is doubled, as the smaller of two rules' p-values.
+l_is_missing = like_the_paper and p_theirs.min() >= stats.ALPHA > 2 * p_ours
+
+# %% jupyter={"source_hidden": true}
 article.finding(
     l_is_missing,
     "the published tables show no effect of $l$, though Eq. 2 gives it one",
     f"A rule's three published mean gaps lie within {spread.max():.2f} points of each other, with "
-    f"p = {p.centre:.2f} for centre and {p.best:.2f} for best. The same test finds an effect under "
-    "*literal*, with its small step, and under *reconstructed*, with its large one. *Constant* is "
-    "flat by construction, so it is no evidence that $l$ is unimportant.",
+    f"p = {p_theirs.centre:.2f} for centre and {p_theirs.best:.2f} for best. The same test finds "
+    "an effect under *literal*, with its small step, and under *reconstructed*, with its large "
+    "one. *Constant* is flat by construction, so it is no evidence that $l$ is unimportant.",
 )
 
 # %% [markdown]
@@ -115,23 +124,29 @@ article.finding(
 # mean square over the cells, *RMS t*, is near 1 when only chance separates the two. The next table
 # gives that score for each reading, and the next figure shows the cells behind it.
 
+
 # %%
-fits = pd.DataFrame(
-    [stats.agreement(stats.welch(cells.loc[name], theirs)) for name in ours],
-    pd.Index(ours, name="reading"),
-).rename(columns={"unrejected": "means that agree"})
-fits["deviations that agree"] = [
-    (cells["std"][name] / theirs["std"]).between(2 / 3, 3 / 2).sum() for name in ours
-]
-others = pd.Series(record["constant"]["against published"])  # stored by `make screen`
-repeated = not warning and settings.runs == published.RUNS
-fits["median of other seeds"] = pd.Series({"constant": others.median() if repeated else np.nan})
+def score(own: pd.DataFrame) -> dict[str, float]:
+    """One reading's cells against the paper's."""
+    similar = (own["std"] / theirs["std"]).between(2 / 3, 3 / 2)
+    return stats.agreement(stats.welch(own, theirs)) | {"deviations that agree": similar.sum()}
+
+
+fits = pd.DataFrame([score(cells.loc[name]) for name in ours], pd.Index(ours, name="reading"))
+fits = fits.rename(columns={"unrejected": "means that agree"})
+other_seeds = pd.Series(survey_record["constant"]["against published"])
+fits["median of other seeds"] = np.nan
+if not survey_warning and settings.runs == published.RUNS:  # or they would not be comparable
+    fits.loc["constant", "median of other seeds"] = other_seeds.median()
+
+# %% jupyter={"source_hidden": true}
 caption = (
-    f"Each reading against the {len(theirs)} {source} cells. Chance keeps RMS t in its range 95 "
+    f"Each reading against the {len(theirs)} {reference} cells. Chance keeps RMS t in its range 95 "
     "times in 100. Means agree if Welch's test does not reject at 5%, and deviations if they are "
-    f"within a factor of 1.5. The median is of RMS t over {len(others)} repeats of the protocol."
+    f"within a factor of 1.5. The median is of RMS t over {len(other_seeds)} repeats of the "
+    "protocol."
 )
-columns = list(dict.fromkeys(["RMS t", "median of other seeds", *fits]))
+columns = list(dict.fromkeys(["RMS t", "median of other seeds", *fits]))  # the two side by side
 sources = cells.index.unique("source").drop("stand-in", errors="ignore")
 article.table("readings", fits[columns], caption, sources=sources, in_csv=fits)
 
@@ -143,51 +158,53 @@ for ax, part in parts:
         ax.plot(each.theirs, each["mean"], **plots.points(rule), ms=2)
     plots.gap_scale(ax, "xy")
     ax.plot([0, pairs.theirs.max()], [0, pairs.theirs.max()], color="0.6", lw=0.6, zorder=0)
-    ax.set(xlabel=f"{source} mean gap, %", ylabel="our mean gap, %")
+    ax.set(xlabel=f"{reference} mean gap, %", ylabel="our mean gap, %")
     ax.label_outer()
 plots.legend(figure)
 caption = "A point for each cell. A reading that agrees lies along the diagonal."
 article.figure("agreement", figure, f"{caption} Axes are logarithmic above 0.1%.")
 
 # %% jupyter={"source_hidden": true}
-score, limit = fits["RMS t"], fits["chance to"]
+rms_t, limit = fits["RMS t"], fits["chance to"]
 article.finding(
-    like_the_paper and score.literal > 2 * limit.literal,
+    like_the_paper and rms_t.literal > 2 * limit.literal,
     "the literal reading is far from the published tables",
-    f"It scores {score.literal:.2f}, where chance stays under {limit.literal:.2f}. That alone is "
+    f"It scores {rms_t.literal:.2f}, where chance stays under {limit.literal:.2f}. That alone is "
     "no fault of the paper, which never says that $r$ is of unit scale.",
 )
 deviations = fits["deviations that agree"]
 article.finding(
     like_the_paper
-    and score.literal > score.reconstructed > limit.reconstructed
+    and rms_t.literal > rms_t.reconstructed > limit.reconstructed
     and deviations.reconstructed > 0.85 * deviations.constant,
     "the reconstructed reading is nearer, but still misses the published means",
     "Its standard deviations are about as close as those of *constant*. They played no part in "
     "the fitting, so they support both readings, and cannot choose between them.",
 )
-close = not warning and others.median() <= limit.constant and score.idxmin() == "constant"
+close = (
+    not survey_warning and other_seeds.median() <= limit.constant and rms_t.idxmin() == "constant"
+)
+luck = ""
+if rms_t.constant < other_seeds.min():
+    luck = "The seed of our tables is luckier than all of those. "
 article.finding(
     close,
     "the constant reading comes close",
-    f"We repeated the whole study with {len(others)} other seeds. Its scores range from "
-    f"{others.min():.2f} to {others.max():.2f}, and their median, {others.median():.2f}, is within "
-    "chance. "
-    + (
-        "The seed of our tables is luckier than all of those. "
-        if score.constant < others.min()
-        else ""
-    )
-    + "But a fitted reading that matches need not be the author's program.",
+    f"We repeated the whole study with {len(other_seeds)} other seeds. Its scores range from "
+    f"{other_seeds.min():.2f} to {other_seeds.max():.2f}, and their median, "
+    f"{other_seeds.median():.2f}, is within chance. {luck}But a fitted reading that matches need "
+    "not be the author's program.",
 )
-centre, best = (record["constant"]["pooled"][rule] for rule in ("centre", "best"))
+centre, best = (survey_record["constant"]["pooled"][rule] for rule in ("centre", "best"))
 article.finding(
-    not warning and centre["RMS t"] > centre["chance to"] and best["RMS t"] <= best["chance to"],
+    not survey_warning
+    and centre["RMS t"] > centre["chance to"]
+    and best["RMS t"] <= best["chance to"],
     "a small misfit remains for the centre of mass",
     "Thirty runs can hide it. So we merged each rule's three published tables into one mean per "
-    f"instance, and held that against all our runs from the {len(others)} seeds. Best still fits, "
-    f"with an RMS t of {best['RMS t']:.2f}. Centre scores {centre['RMS t']:.2f}, where chance "
-    f"reaches {centre['chance to']:.2f}.",
+    f"instance, and held that against all our runs from the {len(other_seeds)} seeds. Best still "
+    f"fits, with an RMS t of {best['RMS t']:.2f}. Centre scores {centre['RMS t']:.2f}, where "
+    f"chance reaches {centre['chance to']:.2f}.",
 )
 
 # %% [markdown]
@@ -217,13 +234,13 @@ FEATURES = {
     "Eq. 2 has a step of 1": "l_role == 'step' and step == 2",  # the survey lists steps at l = 2
     "$r$ is uniform on [0, 1]": "noise == 'positive'",
 }
-picked = {words: grid.query(test).choosing.idxmin() for words, test in FEATURES.items()}
-scores = grid.scoring[picked.values()].set_axis(list(picked)).sort_values(ascending=False)
+picked = {words: survey.query(test).choosing.idxmin() for words, test in FEATURES.items()}
+by_feature = survey.scoring[picked.values()].set_axis(list(picked)).sort_values(ascending=False)
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
 figure, ax = plots.panels(height=1.9, width=5)
-ax.barh([f"{words}: {score:.2f}" for words, score in scores.items()], scores, color="0.7")
-ax.axvline(grid["scoring limit"].median(), color="k", ls=":", label="the limit of chance")
+ax.barh([f"{words}: {value:.2f}" for words, value in by_feature.items()], by_feature, color="0.7")
+ax.axvline(survey["scoring limit"].median(), color="k", ls=":", label="the limit of chance")
 ax.set(xlabel="RMS t against the published means", ylabel="the closest reading in which")
 ax.legend()
 caption = (
@@ -231,25 +248,27 @@ caption = (
     "instances and scored on the other six, so by luck one with a feature can beat the free pick."
 )
 article.figure("screen_choices", figure, caption, of_these_runs=False)
-if warning:
-    say(warning)
+if survey_warning:
+    say(survey_warning)
+
+# %%
+fitting = survey.query("choosing <= `choosing limit` and scoring <= `scoring limit`")
+acting = survey.query("l_role != 'none'")
+shows_l = acting[["centre p of l", "best p of l"]].min(axis=1) < stats.ALPHA
+printed = survey.query(FEATURES["Eq. 2 has a step of 1"])
+closest = printed[["choosing", "scoring"]].min(axis=None)
 
 # %% jupyter={"source_hidden": true}
-fitting = grid.query("choosing <= `choosing limit` and scoring <= `scoring limit`")
 rival = fitting.iloc[-1]
-acting = grid.query("l_role != 'none'")
-flat = acting[["centre p of l", "best p of l"]].min(axis=1) >= stats.ALPHA
 article.finding(
     len(fitting) == 2 and fitting.index[0] == "constant" and set(fitting.l_role) == {"none"},
-    f"two of the {len(grid)} readings fit, and both ignore $l$",
+    f"two of the {len(survey)} readings fit, and both ignore $l$",
     f"One is *constant*; the other has a box "
     f"of ±{rival.bound:g}, a {rival.noise} $r$ and a step of {rival.step:g}. Of the {len(acting)} "
-    f"readings that let $l$ act, {(~flat).sum()} show its effect.",
+    f"readings that let $l$ act, {shows_l.sum()} show its effect.",
 )
-printed = grid.query(FEATURES["Eq. 2 has a step of 1"])
-closest = printed[["choosing", "scoring"]].min(axis=None)
 article.finding(
-    closest > 2 * grid["scoring limit"].max() and printed.bound.nunique() == 1,
+    closest > 2 * survey["scoring limit"].max() and printed.bound.nunique() == 1,
     "no reading in the survey comes near the tables with Eq. 2 and an $r$ of unit scale",
     f"The closest of {len(printed)} scores {closest:.2f} on its better set. All of them have a box "
     f"of ±{printed.bound.max():g}, however; we come to a narrow one later.",

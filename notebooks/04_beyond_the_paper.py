@@ -32,6 +32,7 @@ seed: int = 0  # fixes every run
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %%
+# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
 from dataclasses import replace
 
 import numpy as np
@@ -48,8 +49,13 @@ settings = Settings.checked(suite, instances, runs, max_evaluations, population,
 added = () if settings.generated else split_names(large)
 problems = {each.name: each for each in map(bbbc.load, settings.instances + added)}
 wider = replace(settings, instances=tuple(problems))
-PARAMETERS = "large suite instances runs max_evaluations population reading seed out"
-article = Article(settings, out, added == LARGE_NAMES, globals(), PARAMETERS)
+article = Article(
+    settings,
+    out=out,
+    standard=added == LARGE_NAMES,
+    variables=globals(),
+    parameters="large suite instances runs max_evaluations population reading seed out",
+)
 
 # %% [markdown]
 # The paper compares its two rules only with each other, so we add two baselines on the same budget.
@@ -78,7 +84,18 @@ random = wider.sweep(method="random")
 baselines = pd.concat([cyclic, random, wider.sweep(crunch=["centre", "best"])])
 article.runs("baselines", baselines, problems.values())
 
+
 # %%
+def gaps_by_size(searches: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Each search's mean gap at each size of instance, with its 95% interval."""
+    rows = pd.concat(searches, names=["search"])
+    rows = rows[rows.instance.isin(settings.instances)]
+    rows["size"] = rows.facilities.map("{} facilities".format)
+    rows["crunch"] = rows.crunch.where(rows.method == "paper", rows.method)  # the bar's colour
+    groups = ["size", "search", "crunch"]
+    return stats.average(stats.summarise(rows, [*groups, "instance"], of="gap"), groups)
+
+
 ours = {
     name: store.under(article.folder, replace(settings, reading=name)) for name in settings.readings
 }
@@ -87,14 +104,10 @@ searches = {
     for name in settings.shown_readings
     for rule, each in ours[name].groupby("crunch", sort=False)
 }
-searches |= {
-    "random": random.assign(crunch="random"),
-    "restarts": restarts.assign(crunch="restarts"),
-}
-shown = pd.concat(searches, names=["search"]).query("instance in @settings.instances")
-shown["size"] = shown.facilities.map("{} facilities".format)
-groups = ["size", "search", "crunch"]
-means = stats.average(stats.summarise(shown, [*groups, "instance"], "gap"), groups)
+searches |= {"random": random, "restarts": restarts}
+means = gaps_by_size(searches)
+
+# %% jupyter={"source_hidden": true}
 height = 0.7 + 0.15 * len(searches)
 figure = plots.bars(means.assign(row=""), rows="row", series="search", by="size", height=height)
 caption = "Searches on one budget: mean gaps, with 95% intervals. Each size has its own scale."
@@ -105,24 +118,29 @@ article.figure("baselines", figure, caption)
 # instance, by Welch's test with Holm's correction.
 
 # %%
+VERDICTS = ["better", "level", "worse"]
+
+
+def against_random(cells: pd.DataFrame) -> pd.Series:
+    """A verdict on each cell of one source."""
+    chance = stats.summarise(random, ["instance"], of="gap").reindex(cells.index, level="instance")
+    test = stats.welch(cells, chance)
+    return pd.Series(stats.verdict(test.difference < 0, test.holm, VERDICTS), cells.index)
+
+
 cells = published.beside(ours).join(settings.facts())
 if not settings.same_budget:  # the published means would have an unfair start
     cells = cells.loc[list(ours)]
-chance = stats.summarise(random, ["instance"], "gap")
-tests = pd.concat(
-    stats.welch(each, chance.reindex(each.index, level="instance"))
-    for _, each in cells.groupby("source", sort=False)
-)
-cells["verdict"] = stats.verdict(tests.difference < 0, tests.holm, ("better", "level", "worse"))
+cells["verdict"] = pd.concat(against_random(each) for _, each in cells.groupby("source"))
 counts = cells.groupby(["source", "crunch"], sort=False).verdict.value_counts().unstack()
-counts = counts.reindex(columns=["better", "level", "worse"]).fillna(0).astype(int)
+counts = counts.reindex(columns=VERDICTS).fillna(0).astype(int)
 caption = "Cells in which BB-BC is significantly better or worse than random search."
 sources = [name for name in ["published", *settings.shown_readings] if name in counts.index]
 article.table("against_random", counts.loc[sources], caption, sources=sources, in_csv=counts)
 
 # %% jupyter={"source_hidden": true}
-lead = cells.index[0][0]  # the published cells, if there are any
-best, centre = cells.loc[lead].loc["best"], counts.loc[lead, "centre"]
+first = sources[0]  # the published cells, if there are any
+best, centre = cells.loc[first].loc["best"], counts.loc[first, "centre"]
 article.finding(
     (best.verdict == "better").equals(best.facilities > 16) and best.facilities.min() == 16,
     "best beats guessing, except on the smallest instances",
@@ -131,12 +149,16 @@ article.finding(
 article.finding(
     centre.level > centre.worse > centre.better,
     "centre is mostly level with guessing, and loses more often than it wins",
-    f"Of its {len(best)} *{lead}* cells, it wins {centre.better} and loses {centre.worse}; the "
+    f"Of its {len(best)} *{first}* cells, it wins {centre.better} and loses {centre.worse}; the "
     f"other {centre.level} are too close to call.",
 )
 
 
-# %% jupyter={"source_hidden": true} tags=["aside"]
+# %% [markdown] tags=["aside"]
+# Where does the budget go? We replay some runs, and count the sets that they price twice.
+
+
+# %%
 def share_repeated(row: pd.Series) -> float:
     """Of the sets that a run evaluates, the share that it has priced before."""
     sets = np.packbits(candidates(problems[row.instance], row), axis=1)
@@ -144,6 +166,8 @@ def share_repeated(row: pd.Series) -> float:
 
 
 repeated = ours["constant"].query("l == 1 and run < 2").apply(share_repeated, axis=1)
+
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     repeated.median() > 0.5,
     "a typical run spends most of its budget on sets that it has priced before",

@@ -26,6 +26,7 @@ study: str = ""  # if out is empty, the settings that the stored runs must have;
 large: str = "capa,capb,capc"  # larger OR-Library instances to try; empty for none
 
 # %%
+# Set-up: find the stored study, and open an Article, which shows each result and saves them all.
 from dataclasses import replace
 
 import numpy as np
@@ -38,9 +39,15 @@ from bbbc.study.experiments import Experiments
 from bbbc.study.settings import split_names
 
 folder = store.locate(out, study)
-asked, settings = store.read_tables(folder)
+_, settings = store.read_tables(folder)
 added = () if settings.generated else split_names(large)
-article = Article(settings, out, added == library.LARGE_NAMES, globals(), "out study large")
+article = Article(
+    settings,
+    out=out,
+    standard=added == library.LARGE_NAMES,
+    variables=globals(),
+    parameters="out study large",
+)
 experiments = Experiments(article, folder)
 
 # %% [markdown] tags=["aside"]
@@ -51,7 +58,7 @@ experiments = Experiments(article, folder)
 # %%
 ours = {name: store.under(folder, replace(settings, reading=name)) for name in settings.readings}
 plotted = settings.shown_readings
-facts = asked.groupby("instance")[["facilities", "optimum"]].first()
+facts = ours["constant"].groupby("instance")[["facilities", "optimum"]].first()
 facts["group"] = facts.facilities.map("{} facilities".format)
 cells = published.beside(ours).join(facts)
 sources = [name for name in ["published", *plotted] if name in cells.index]
@@ -73,41 +80,55 @@ article.figure("quality", plots.dots(means, by="group", height=2.1), caption)
 # each rule has the lower mean. Such a lead is significant if Welch's test says so at 5%, after
 # Holm's (1979) correction for the number of pairs.
 
+
 # %%
+def significant_for_best(cells: pd.DataFrame) -> int:
+    """The pairs of one source in which best's lead survives Holm's correction."""
+    test = stats.welch(cells.loc["best"], cells.loc["centre"])
+    return ((test.t < 0) & (test.holm < stats.ALPHA)).sum()
+
+
+pair_count = len(cells.loc["constant"].loc["best"])
 ranking = stats.duel(cells)
-for source in ranking.index:
-    test = stats.welch(cells.loc[source].loc["best"], cells.loc[source].loc["centre"])
-    ranking.loc[source, "significant for best"] = len(test.query("t < 0 and holm < @stats.ALPHA"))
+ranking["significant for best"] = [significant_for_best(cells.loc[name]) for name in ranking.index]
 caption = (
-    f"Mean gaps in %, with 95% intervals, and leads in {len(test)} pairs. A rule is the winner if "
+    f"Mean gaps in %, with 95% intervals, and leads in {pair_count} pairs. A rule is the winner if "
     "its mean gap is the lower by more than chance explains."
 )
-formats = {"significant for best": ".0f"}
-article.table("ranking", ranking.loc[sources], caption, formats, sources=sources, in_csv=ranking)
+article.table("ranking", ranking.loc[sources], caption, sources=sources, in_csv=ranking)
 
 # %% jupyter={"source_hidden": true}
-rows = ranking.reindex(["published", "constant", "literal"])  # empty where the paper has nothing
-paper, constant, literal = rows.loc["published"], rows.loc["constant"], rows.loc["literal"]
-misfit = (rows["centre gap"] / paper["centre gap"] - 1).abs()
+three = ranking.reindex(["published", "constant", "literal"])  # empty where the paper has nothing
+paper, constant, literal = three.loc["published"], three.loc["constant"], three.loc["literal"]
+misfit = (three["centre gap"] / paper["centre gap"] - 1).abs()
 as_fitted = settings.same_budget and misfit.constant < 0.1 and misfit.literal > 0.5
 article.finding(
-    as_fitted and (rows["best leads"] == len(test)).all(),
+    as_fitted and (three["best leads"] == pair_count).all(),
     "best leads in every pair, in the paper and under our constant and literal readings",
     "So the ranking does not depend on fitting the tables. In the paper's own numbers, "
-    f"{paper['significant for best']:.0f} of the {len(test)} leads are significant.",
+    f"{paper['significant for best']:.0f} of the {pair_count} leads are significant.",
 )
-grid, _, warning = screen.read(settings)
-exceptions = grid.query("`best ahead` <= 18")
-narrowest = grid.bound.mask(grid.l_role.isin(["box", "both"]), grid.bound / 2).min()  # at l = 1
+
+# %% [markdown] tags=["aside"]
+# [The survey](03_readings.ipynb) has many more readings. In which does best lead in no more than
+# half of the 36 pairs?
+
+# %%
+survey, _, survey_warning = screen.read(settings)
+exceptions = survey.query("`best ahead` <= 18")
+l_scales_box = survey.l_role.isin(["box", "both"])
+narrowest = survey.bound.mask(l_scales_box, survey.bound / 2).min()  # it lists bounds at l = 2
+
+# %% jupyter={"source_hidden": true}
 article.finding(
-    not warning
-    and len(exceptions) < len(grid) / 10
+    not survey_warning
+    and len(exceptions) < len(survey) / 10
     and set(exceptions.noise) == {"positive"}
     and exceptions.scoring.min() > 5,
     "best leads in most pairs under nearly every reading in our survey",
-    f"It does so under {len(grid) - len(exceptions)} of {len(grid)}, though all of them decode by "
-    f"parity, in a box of ±{narrowest:g} or wider. The {len(exceptions)} exceptions draw $r$ from "
-    "0 to 1, so that a bang moves points only upwards, and they miss the tables by far.",
+    f"It does so under {len(survey) - len(exceptions)} of {len(survey)}, though all of them decode "
+    f"by parity, in a box of ±{narrowest:g} or wider. The {len(exceptions)} exceptions draw $r$ "
+    "from 0 to 1, so that a bang moves points only upwards, and they miss the tables by far.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
@@ -130,47 +151,57 @@ figure = plots.dots(spreads.join(facts), "group", 2.1, "standard deviation, % of
 caption = "Standard deviation, averaged over the three values of l. Each size has its own scale."
 article.figure("spread", figure, caption)
 
+# %%
+is_steadier = cells["std"].xs("best", level="crunch") < cells["std"].xs("centre", level="crunch")
+steadier = is_steadier.groupby("source").sum().reindex(three.index)
+unsteady = is_steadier[~is_steadier].reset_index().query("source == 'published'").instance.unique()
+
 # %% jupyter={"source_hidden": true}
-steadier = cells["std"][:, "best"] < cells["std"][:, "centre"]
-counts = steadier.groupby("source").sum().reindex(rows.index)
-unsteady = steadier[~steadier].reset_index().query("source == 'published'").instance.unique()
 article.finding(
-    counts[["published", "constant"]].between(len(test) / 2, len(test), "neither").all(),
+    steadier[["published", "constant"]].between(pair_count / 2, pair_count, "neither").all(),
     "best varies less in most pairs, but not in all",
-    f"It has the smaller deviation in {counts.published:.0f} of the {len(test)} published pairs, "
-    f"and in {counts.constant:.0f} of ours under *constant*. The published exceptions are on "
-    f"{listing(unsteady)}.",
+    f"It has the smaller deviation in {steadier.published:.0f} of the {pair_count} published "
+    f"pairs, and in {steadier.constant:.0f} of ours under *constant*. The published exceptions are "
+    f"on {listing(unsteady)}.",
 )
 
 # %% [markdown] tags=["aside"]
 # A deviation hides the shape of a distribution. The paper prints no single runs, but the next
 # figure has all of ours.
 
-# %% jupyter={"source_hidden": true} tags=["aside"]
-runs = pd.concat(ours[name] for name in plotted).join(facts.group, "instance")
-runs = runs.sort_values(["l", "run"], kind="stable")
-panel = runs.group + ", " + runs.reading
-figure, parts = plots.facets(runs, panel.to_numpy(), 1.8 * len(plotted), rows=len(plotted))
-for ax, part in parts:
-    column, names = part.instance.factorize()
-    side = np.where(part.crunch == "best", 0.22, -0.22)
-    part = part.assign(x=column + side + 0.3 * (part.run / settings.runs - 0.5))
-    for rule, each in part.groupby("crunch", sort=False):
-        ax.plot(each.x, each.gap, **plots.points(rule), ms=1.3, mew=0)
-    plots.instance_ticks(ax, names)
-figure.supylabel(plots.GAP)
-plots.legend(figure)
-caption = "A point for each of our runs, at all three values of l. Each panel has its own scale."
-article.figure("distribution", figure, caption)
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
-hits = (ours["constant"].gap == 0).groupby([ours["constant"].crunch, ours["constant"].facilities])
-hits = hits.mean().unstack()
+def draw_runs(runs: pd.DataFrame) -> plots.Figure:
+    panel = runs.group + ", " + runs.reading
+    figure, parts = plots.facets(runs, panel.to_numpy(), 1.8 * len(plotted), rows=len(plotted))
+    for ax, part in parts:
+        column, names = part.instance.factorize()
+        side = np.where(part.crunch == "best", 0.22, -0.22)
+        part = part.assign(x=column + side + 0.3 * (part.run / settings.runs - 0.5))
+        for rule, each in part.groupby("crunch", sort=False):
+            ax.plot(each.x, each.gap, **plots.points(rule), ms=1.3, mew=0)
+        plots.instance_ticks(ax, names)
+    figure.supylabel(plots.GAP)
+    plots.legend(figure)
+    return figure
+
+
+every_run = pd.concat(ours[name] for name in plotted).join(facts.group, on="instance")
+caption = "A point for each of our runs, at all three values of l. Each panel has its own scale."
+article.figure("distribution", draw_runs(every_run.sort_values(["l", "run"])), caption)
+
+# %%
+hit_rates = (
+    ours["constant"].eval("hit = gap == 0").pivot_table("hit", index="facilities", columns="crunch")
+)
+on_smallest, on_largest = hit_rates.iloc[0], hit_rates.iloc[-1]
+
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
-    (hits.iloc[:, 0] > 0.25).all() and (hits.iloc[:, -1] < 0.05).all(),
+    (on_smallest > 0.25).all() and (on_largest < 0.05).all(),
     "both rules often reach the optimum on the smallest instances, and hardly ever on the largest",
-    f"Under *constant*, best does so in {hits.iloc[:, 0].best:.0%} of its runs on the smallest, "
-    f"and centre in {hits.iloc[:, 0].centre:.0%}.",
+    f"Under *constant*, best does so in {on_smallest.best:.0%} of its runs on the smallest, and "
+    f"centre in {on_smallest.centre:.0%}.",
 )
 
 # %% [markdown]
@@ -179,8 +210,8 @@ article.finding(
 # The paper reports only where its runs end. The next figure shows how ours get there.
 
 # %%
-progress = {name: store.progress(folder, replace(settings, reading=name)) for name in plotted}
-progress = pd.concat(progress, names=["reading"]).join(facts).reset_index()
+quartiles = {name: store.progress(folder, replace(settings, reading=name)) for name in plotted}
+progress = pd.concat(quartiles, names=["reading"]).join(facts).reset_index()
 progress["panel"] = progress.group + ", " + progress.reading
 figure = plots.bands(progress, by="panel", height=0.5 + 1.05 * len(plotted), rows=len(plotted))
 caption = (
@@ -190,12 +221,12 @@ caption = (
 article.figure("convergence", figure, caption)
 
 # %% jupyter={"source_hidden": true}
-last = ours["constant"].groupby("crunch").found_at.median()
+found_at = ours["constant"].groupby("crunch").found_at.median()
 article.finding(
-    last.max() < settings.max_evaluations / 5,
+    found_at.max() < settings.max_evaluations / 5,
     "under *constant*, both rules stop improving long before the budget is spent",
-    f"The median run of best finds its answer at evaluation {last.best:,.0f} of "
-    f"{settings.max_evaluations:,}, and that of centre at {last.centre:,.0f}.",
+    f"The median run of best finds its answer at evaluation {found_at.best:,.0f} of "
+    f"{settings.max_evaluations:,}, and that of centre at {found_at.centre:,.0f}.",
 )
 
 # %% [markdown]
@@ -206,19 +237,22 @@ article.finding(
 # square. The next table tries the ranking on instances of those kinds.
 
 # %%
-readings = {name: name for name in ("constant", "constant clip=false", "literal")}
+READINGS = {
+    "constant": "constant",
+    "constant unclipped": "constant clip=false",
+    "literal": "literal",
+}
 fewer = replace(settings, runs=max(2, settings.runs // 5))
 try:
-    others = experiments.runs("others", readings, replace(fewer, instances=generated.NAMES + added))
+    others = experiments.runs("others", READINGS, replace(fewer, instances=generated.NAMES + added))
 except library.Unavailable:
     say(f"> {listing(added)} are left out, because their files are not here.")
-    others = experiments.runs("others", readings, replace(fewer, instances=generated.NAMES))
+    others = experiments.runs("others", READINGS, replace(fewer, instances=generated.NAMES))
 
-# %% jupyter={"source_hidden": true}
-kind = others.facilities.map("{} facilities".format).mask(others.instance.isin(generated.NAMES))
-others["source"] = (
-    kind.fillna("generated") + ", " + others.source.str.replace("clip=false", "unclipped")
-)
+# %%
+kind = others.facilities.map("{} facilities".format)
+kind[others.instance.isin(generated.NAMES)] = "generated"
+others["source"] = kind + ", " + others.source
 elsewhere = stats.duel(stats.summarise(others, ["source", *stats.CELL], "gap"))
 caption = f"Mean gaps in %, with 95% intervals, and instances led, from {fewer.runs} runs at l = 1."
 elsewhere = elsewhere.sort_index().rename_axis("instances, reading")
@@ -259,13 +293,15 @@ if (others.facilities == 100).any():
 # by design.
 
 
-# %% jupyter={"source_hidden": true} tags=["appendix"]
+# %% tags=["appendix"]
 def holds(cases: pd.Series, share: float = 1) -> str:
+    """Whether at least this share of the cases is true, with the count."""
     verdict = "yes" if cases.mean() >= share else "no"
     return f"{verdict}: {cases.sum()} of {len(cases)}" if len(cases) else "not tested"
 
 
 def claims(cells: pd.DataFrame) -> dict[str, str]:
+    """The verdict on each claim, for the cells of one source."""
     solved, size = cells.best < 1e-6, cells.facilities  # the paper prints three decimals
     best = cells.loc["best"]
     near, steadier = best["mean"] < 1, best["std"] < cells["std"]["centre"]
@@ -300,8 +336,9 @@ article.table("claims", verdicts[sources], caption, sources=sources, in_csv=verd
 # small on such data. We know both through SciPy's and R's manuals.
 
 
-# %% jupyter={"source_hidden": true} tags=["aside"]
+# %% tags=["aside"]
 def compare(pair: pd.DataFrame) -> pd.Series:
+    """Both tests, on the runs of one pair."""
     best, centre = (pair.gap[pair.crunch == rule].round(9) for rule in ("best", "centre"))
     quality = stats.rank_test(best, centre)
     spread = stats.spread_test(best, centre, permutations=2_999)  # enough to survive Holm
@@ -310,6 +347,7 @@ def compare(pair: pd.DataFrame) -> pd.Series:
 
 
 def judge(runs: pd.DataFrame) -> pd.DataFrame:
+    """Whether best wins, ties or loses each pair of one reading."""
     tests = runs.groupby(["instance", "l"], sort=False).apply(compare)
     return tests[["centre gap", "best gap", "A"]].assign(
         quality=stats.verdict(tests.A > 0.5, stats.holm(tests.p), OUTCOMES),
@@ -391,10 +429,10 @@ ROWS = {
     "literal": "ours, literal\n(keeps every new point)",
 }
 both = {"Open if odd, as in the paper": cells, "Open if positive": signed}
-means = stats.average(pd.concat(both, names=["decoder"]), ["decoder", "source", "crunch"])
-means["row"] = means.index.get_level_values("source").map(ROWS)
+overall = stats.average(pd.concat(both, names=["decoder"]), ["decoder", "source", "crunch"])
+overall["row"] = overall.index.get_level_values("source").map(ROWS)
 figure = plots.bars(
-    means.dropna(), "row", "crunch", by="decoder", height=1.85, sharex=True, sharey=True
+    overall.dropna(), "row", "crunch", by="decoder", height=1.85, sharex=True, sharey=True
 )
 if settings.comparable:
     figure.axes[1].text(0.3, 0.4, "not in the paper", color="0.4", va="center")

@@ -29,6 +29,7 @@ study: str = ""  # if out is empty, the settings that the stored runs must have;
 large: str = "capa,capb,capc"  # changes no result here; as elsewhere, a change writes to out/
 
 # %%
+# Set-up: find the stored study, and open an Article, which shows each result and saves them all.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -46,9 +47,13 @@ from bbbc.study.experiments import Experiments
 from bbbc.study.settings import Settings, split_names
 
 folder = store.locate(out, study)
-settings = store.read_tables(folder)[1]
+_, settings = store.read_tables(folder)
 article = Article(
-    settings, out, split_names(large) == library.LARGE_NAMES, globals(), "out study large"
+    settings,
+    out=out,
+    standard=split_names(large) == library.LARGE_NAMES,
+    variables=globals(),
+    parameters="out study large",
 )
 experiments = Experiments(article, folder)
 
@@ -68,7 +73,14 @@ experiments = Experiments(article, folder)
 # %%
 DECODERS = {"parity": "floor", "sign": "sign"}  # as `bbbc.Reading` calls them
 fitted = replace(settings, reading="constant")
-tables = store.under(folder, fitted)
+fitted_runs = store.under(folder, fitted)
+all_bangs = (settings.max_evaluations - 1) // settings.population
+
+
+def first_runs(settings: Settings, crunch: str, count: int) -> pd.DataFrame:
+    """The first stored runs of a rule on each instance, at l = 1."""
+    runs = fitted_runs[fitted_runs.instance.isin(settings.instances)]
+    return runs[(runs.crunch == crunch) & (runs.l == 1) & (runs.run < count)]
 
 
 def watch(run: pd.Series, decoder: str, rule: Callable, bangs: int) -> list[Population]:
@@ -93,66 +105,98 @@ def watch(run: pd.Series, decoder: str, rule: Callable, bangs: int) -> list[Popu
 # where their centre has landed.
 
 
-# %% jupyter={"source_hidden": true}
+# %%
+def majority(population: Population) -> np.ndarray:
+    """The bits that most individuals have."""
+    return population.decode(population.x).sum(axis=0) > len(population.x) / 2
+
+
+def agreement(population: Population) -> float:
+    """The share of the facilities on which the centre sides with the majority."""
+    return np.mean(population.decode(population.centre_of_mass()) == majority(population))
+
+
 def look_at_centres(settings: Settings) -> pd.DataFrame:
+    """Centre's populations before bang 20, each with the coordinate that most individuals open."""
     rows = []
-    for run in tables.query("crunch == 'centre' and l == 1 and run < 10").itertuples():
+    for run in first_runs(settings, "centre", count=10).itertuples():
         for decoder in DECODERS:
             population = watch(run, decoder, Population.centre_of_mass, bangs=20)[-1]
-            centre = population.centre_of_mass()
-            votes = population.decode(population.x).mean(axis=0)
-            favourite = votes.argmax()
+            favourite = population.decode(population.x).sum(axis=0).argmax()
             rows.append(
                 {
                     "instance": run.instance,
                     "run": run.run,
                     "decoder": decoder,
                     "weights": population.costs.max() / population.costs.min(),
-                    "agrees": np.mean(population.decode(centre) == (votes > 0.5)),
-                    "centre": centre[favourite],
+                    "agrees": agreement(population),
+                    "centre": population.centre_of_mass()[favourite],
                     "individuals": " ".join(map("{:.3f}".format, population.x[:, favourite])),
                 }
             )
     return pd.DataFrame(rows)
 
 
-def look_later(settings: Settings) -> pd.DataFrame:
-    """Under parity, how often the centre sides with the majority halfway through a run."""
-    runs = tables.query("crunch == 'centre' and l == 1 and run < 5")
-    agrees = []
-    for run in runs.itertuples():
-        population = watch(run, "parity", Population.centre_of_mass, halfway)[-1]
-        votes = population.decode(population.x).mean(axis=0)
-        agrees.append(np.mean(population.decode(population.centre_of_mass()) == (votes > 0.5)))
-    return runs[["instance", "run"]].assign(agrees=agrees)
-
-
-halfway = max(1, settings.max_evaluations // settings.population // 2)
 centres = experiments.measured("centres", look_at_centres, fitted)
-later = experiments.measured("later", look_later, fitted)
+
 
 # %% jupyter={"source_hidden": true}
-figure, parts = plots.facets(centres.query("run == 0"), "decoder", 2.3, sharex=True, sharey=True)
-line = np.linspace(-10.5, 10.5, 2101)
-for ax, part in parts:
-    decoder = DECODERS[part.decoder.iloc[0]]
-    opens = plain.decode(line, decoder)
-    ax.fill_between(line, -1, len(part), opens, color="0.85", lw=0, label="the facility is open")
-    for row, individuals in enumerate(part.individuals):
-        x = np.array(individuals.split(), float)
-        ax.plot(x, row + np.linspace(-0.2, 0.2, len(x)), "k.", ms=1.8, label="individual")
-    for word, marker, wanted in [("opens", "o", True), ("closes", "X", False)]:
-        (rows,) = np.nonzero(plain.decode(part.centre, decoder) == wanted)
-        style = dict(color=plots.COLOURS["centre"], ms=6, mec="white", mew=0.4)
-        ax.plot(part.centre.iloc[rows], rows, marker, label=f"the centre {word} it", **style)
-    ax.set_yticks(range(len(part)), part.instance)
-    ax.set(xlabel="coordinate", xticks=range(-10, 11, 2), xmargin=0, ylim=(len(part) - 0.5, -0.5))
-plots.legend(figure)
-caption = (
+def draw_stripes(centres: pd.DataFrame) -> plots.Figure:
+    figure, parts = plots.facets(centres, "decoder", 2.3, sharex=True, sharey=True)
+    axis = np.linspace(-10.5, 10.5, 2101)
+    for ax, part in parts:
+        decoder = DECODERS[part.decoder.iloc[0]]
+        opens = plain.decode(axis, decoder)
+        ax.fill_between(
+            axis, -1, len(part), opens, color="0.85", lw=0, label="the facility is open"
+        )
+        for row, individuals in enumerate(part.individuals):
+            x = np.array(individuals.split(), float)
+            ax.plot(x, row + np.linspace(-0.2, 0.2, len(x)), "k.", ms=1.8, label="individual")
+        for word, marker, wanted in [("opens", "o", True), ("closes", "X", False)]:
+            (rows,) = np.nonzero(plain.decode(part.centre, decoder) == wanted)
+            style = dict(color=plots.COLOURS["centre"], ms=6, mec="white", mew=0.4)
+            ax.plot(part.centre.iloc[rows], rows, marker, label=f"the centre {word} it", **style)
+        ax.set_yticks(range(len(part)), part.instance)
+        ax.set(
+            xlabel="coordinate", xticks=range(-10, 11, 2), xmargin=0, ylim=(len(part) - 0.5, -0.5)
+        )
+    plots.legend(figure)
+    return figure
+
+
+article.figure(
+    "stripes",
+    draw_stripes(centres.query("run == 0")),
     "One coordinate of a population, before bang 20 of centre's first run on each instance. It is "
-    "the coordinate of the facility that the most individuals open."
+    "the coordinate of the facility that the most individuals open.",
 )
-article.figure("stripes", figure, caption)
+
+# %% [markdown] tags=["aside"]
+# That is early in a run. We look again halfway, and ask when centre finds its answers on the
+# instances that it finds hardest.
+
+# %%
+halfway = max(1, settings.max_evaluations // settings.population // 2)
+
+
+def look_later(settings: Settings) -> pd.DataFrame:
+    """The centre's agreement with the majority halfway through a run, under parity."""
+    runs = first_runs(settings, "centre", count=5)
+    seen = (watch(run, "parity", Population.centre_of_mass, halfway) for run in runs.itertuples())
+    return runs[["instance", "run"]].assign(agrees=[agreement(each[-1]) for each in seen])
+
+
+def hardest_for_centre(runs: pd.DataFrame) -> pd.DataFrame:
+    """Centre's three worst instances: their share of its gap, and the answers from bangs 1 to 4."""
+    runs = runs.query("crunch == 'centre'")
+    is_early = runs.found_at.between(runs.population + 1, 5 * runs.population)
+    parts = runs.assign(share=runs.gap / runs.gap.sum(), early=is_early, runs=1)
+    return parts.groupby("instance")[["share", "early", "runs"]].sum().nlargest(3, "share")
+
+
+later = experiments.measured("later", look_later, fitted)
+hardest = hardest_for_centre(fitted_runs)
 
 # %% jupyter={"source_hidden": true}
 agrees = centres.groupby("decoder").agrees.mean()
@@ -167,18 +211,14 @@ article.finding(
     f"{agrees.sign:.0%} under sign. Later it does better: {later.agrees.mean():.0%} at bang "
     f"{halfway:,}, over {len(later)} runs.",
 )
-
-# %% jupyter={"source_hidden": true}
-gaps = tables.query("crunch == 'centre'").groupby("instance").gap.mean()
-hardest = gaps.nlargest(3)
-found_at = tables.query("crunch == 'centre' and instance in @hardest.index").found_at
-early = found_at.between(settings.population + 1, 5 * settings.population)
 article.finding(
-    len(gaps) > 6 and hardest.sum() > gaps.sum() / 2 and early.mean() > 0.5,
+    len(settings.instances) > 6
+    and hardest.share.sum() > 0.5
+    and hardest.early.sum() > hardest.runs.sum() / 2,
     "where centre does worst, its answer usually comes from the first few clipped bangs",
-    f"Three instances, {listing(sorted(hardest.index))}, make up {hardest.sum() / gaps.sum():.0%} "
-    f"of its mean gap. There, {early.sum()} of {len(early)} runs find their answer in the first "
-    "four bangs, and never improve on it.",
+    f"Three instances, {listing(sorted(hardest.index))}, make up {hardest.share.sum():.0%} of its "
+    f"mean gap. There, {hardest.early.sum()} of {hardest.runs.sum()} runs find their answer in the "
+    "first four bangs, and never improve on it.",
 )
 
 # %% [markdown]
@@ -189,20 +229,22 @@ article.finding(
 # *wrong* if flipping it alone would make the run's answer cheaper.
 
 
-# %% jupyter={"source_hidden": true}
+# %%
 def wrong_bits(instance: str, bits: np.ndarray) -> np.ndarray:
+    """True for each bit that, flipped alone, gives a cheaper set."""
     problem = bbbc.load(instance)
-    return plain.price_sets(problem, bits ^ np.eye(len(bits), dtype=bool)) < problem.cost(bits)
+    flipped = bits ^ np.eye(len(bits), dtype=bool)
+    return plain.price_sets(problem, flipped) < problem.cost(bits)
 
 
 def follow_margins(settings: Settings) -> pd.DataFrame:
-    """Each margin at each bang at which the record has moved, and at the last."""
-    run = tables.loc[tables.query("crunch == 'best' and l == 1").facilities.idxmax()]
+    """Each margin of best's first run, at each bang at which the record has moved, and the last."""
+    run = first_runs(settings, "best", count=1).iloc[0]
     rows = []
     for decoder in DECODERS:
         seen = watch(run, decoder, Population.best, max(2, run.evaluations // run.population))
         wrong = wrong_bits(run.instance, seen[-1].decode(seen[-1].record))
-        moves = np.unique([each.record for each in seen], axis=0, return_index=True)[1]
+        _, moves = np.unique([each.record for each in seen], axis=0, return_index=True)
         for each in (seen[i] for i in sorted({*moves, len(seen) - 1})):
             # Clipping lets no point past -10, so the lowest edge of parity is -9.
             edge = 0 if decoder == "sign" else each.record.round().clip(min=-9)
@@ -211,36 +253,49 @@ def follow_margins(settings: Settings) -> pd.DataFrame:
     return pd.concat(rows).reset_index(names="facility")
 
 
-largest = tables.instance[tables.facilities.idxmax()]
+largest = fitted_runs.instance[fitted_runs.facilities.idxmax()]
 margins = experiments.measured("margins", follow_margins, replace(fitted, instances=(largest,)))
 
+
 # %% jupyter={"source_hidden": true}
-figure, parts = plots.facets(margins, "decoder", 2.0, sharex=True, sharey=True)
-bangs = np.array([1, margins.bang.max()])
-radius = bbbc.Reading.parse("constant").radius(1, bangs)
-for ax, part in parts:
-    ax.fill_between(bangs, 1e-3, radius, color="0.9", label="within the radius: the bit can flip")
-    for (wrong, _), each in part.groupby(["wrong", "facility"]):
-        style = dict(color="0.55", lw=0.4, label="the margin of a bit")
-        if wrong:
-            style = dict(color=plots.COLOURS["best"], lw=1.3, label="that of a wrong bit")
-        ax.step(each.bang, each.margin.clip(lower=1e-3), where="post", **style)
-    ax.set(xscale="log", yscale="log", xmargin=0, ylim=(5e-3, 40), xlabel="bang", ylabel="margin")
-    ax.xaxis.set_major_formatter("{x:,g}")
-    ax.yaxis.set_major_formatter("{x:g}")
-    ax.label_outer()
-plots.legend(figure)
-caption = (
+def draw_margins(margins: pd.DataFrame) -> plots.Figure:
+    figure, parts = plots.facets(margins, "decoder", 2.0, sharex=True, sharey=True)
+    bangs = np.array([1, margins.bang.max()])
+    radius = bbbc.Reading.parse("constant").radius(1, bangs)
+    for ax, part in parts:
+        ax.fill_between(
+            bangs, 1e-3, radius, color="0.9", label="within the radius: the bit can flip"
+        )
+        for (wrong, _), each in part.groupby(["wrong", "facility"]):
+            style = dict(color="0.55", lw=0.4, label="the margin of a bit")
+            if wrong:
+                style = dict(color=plots.COLOURS["best"], lw=1.3, label="that of a wrong bit")
+            ax.step(each.bang, each.margin.clip(lower=1e-3), where="post", **style)
+        ax.set(
+            xscale="log", yscale="log", xmargin=0, ylim=(5e-3, 40), xlabel="bang", ylabel="margin"
+        )
+        ax.xaxis.set_major_formatter("{x:,g}")
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.label_outer()
+    plots.legend(figure)
+    return figure
+
+
+article.figure(
+    "freezing",
+    draw_margins(margins),
     f"Best's first run on {largest}, with a line for each facility. Only a bit in the grey can "
-    "flip. Under parity, a margin over 0.5 lies next to −10, which clipping lets no point cross."
+    "flip. Under parity, a margin over 0.5 lies next to −10, which clipping lets no point cross.",
 )
-article.figure("freezing", figure, caption)
+
+# %% [markdown] tags=["aside"]
+# One run is an example. To see how common such an ending is, we look at them all.
 
 
-# %% jupyter={"source_hidden": true}
+# %%
 def look_at_endings(settings: Settings) -> pd.DataFrame:
     """For each run of best: its wrong bits, and the last bang that tried to flip one of them."""
-    runs = tables.query("crunch == 'best' and l == 1")
+    runs = first_runs(settings, "best", count=settings.runs)
     rows = []
     for run in runs.itertuples():
         bits = np.isin(range(run.facilities), np.array(run.open.split(), int))
@@ -248,13 +303,14 @@ def look_at_endings(settings: Settings) -> pd.DataFrame:
         sets = candidates(bbbc.load(run.instance), run) if wrong.any() else bits[None]
         tries = (sets[:, wrong] != bits[wrong]).any(axis=1)
         rows.append((wrong.sum(), np.flatnonzero(tries).max(initial=0) // run.population))
-    found = pd.DataFrame(rows, runs.index, ["wrong", "last_try"])
+    found = pd.DataFrame(rows, index=runs.index, columns=["wrong", "last_try"])
     return runs[["instance", "run", "gap"]].join(found)
 
 
 endings = experiments.measured("endings", look_at_endings, fitted)
 missed, stuck = endings.query("gap > 0"), endings.query("wrong > 0")
-all_bangs = (settings.max_evaluations - 1) // settings.population
+
+# %% jupyter={"source_hidden": true}
 freezes = len(stuck) > len(missed) / 2 and stuck.last_try.median() < all_bangs / 4
 article.finding(
     freezes,
@@ -283,74 +339,85 @@ def reflect(point: np.ndarray, population: Population) -> np.ndarray:
     return 2 * edge - point
 
 
-def cross(
-    bits: np.ndarray, point: np.ndarray, population: Population, flip: Callable
-) -> np.ndarray:
+def cross(bits: np.ndarray, point: np.ndarray, population: Population) -> np.ndarray:
     """A point with these bits, and with the margins of `point`."""
-    return np.where(population.decode(point) == bits, point, flip(point, population))
+    return np.where(population.decode(point) == bits, point, reflect(point, population))
 
 
-def centre_bits_best_margins(population: Population, flip: Callable = reflect) -> np.ndarray:
-    bits = population.decode(population.centre_of_mass())
-    return cross(bits, population.best(), population, flip)
+def centre_bits_best_margins(population: Population) -> np.ndarray:
+    return cross(population.decode(population.centre_of_mass()), population.best(), population)
 
 
-def best_bits_centre_margins(population: Population, flip: Callable = reflect) -> np.ndarray:
-    bits = population.decode(population.best())
-    return cross(bits, population.centre_of_mass(), population, flip)
+def best_bits_centre_margins(population: Population) -> np.ndarray:
+    return cross(population.decode(population.best()), population.centre_of_mass(), population)
 
 
 # %% [markdown] tags=["aside"]
-# `trial` runs some rules under each decoder, and keeps a summary of their gaps on each instance.
+# We run the two hybrids and the two originals under each decoder, and note whose bits and whose
+# margins each one has.
 
 
 # %%
-def trial(rules: list, settings: Settings, decoders: tuple = ("parity", "sign")) -> pd.DataFrame:
+def trial(rules: list, settings: Settings) -> pd.DataFrame:
+    """A summary of each rule's gaps on each instance, under each decoder."""
     runs = {
-        name: settings.sweep(crunch=rules, reading=f"{settings.reading} decoder={DECODERS[name]}")
-        for name in decoders
+        name: settings.sweep(crunch=rules, reading=f"constant decoder={decoder}")
+        for name, decoder in DECODERS.items()
     }
     runs = pd.concat(runs, names=["decoder"])
-    return stats.summarise(runs, ["decoder", "crunch", "instance"], "gap").reset_index()
+    return stats.summarise(runs, ["decoder", "crunch", "instance"], of="gap").reset_index()
 
 
+brief = replace(
+    fitted, runs=max(2, settings.runs // 3), max_evaluations=max(1, settings.max_evaluations // 4)
+)
 FOUR = ["centre", centre_bits_best_margins, best_bits_centre_margins, "best"]
-quarter = max(1, settings.max_evaluations // 4)
-brief = replace(fitted, runs=max(2, settings.runs // 3), max_evaluations=quarter)
 crossed = experiments.measured("crossed", partial(trial, FOUR), brief)
+
+WHOSE = pd.DataFrame(
+    [
+        ["centre", "centre", "centre"],
+        ["centre_bits_best_margins", "centre", "best"],
+        ["best_bits_centre_margins", "best", "centre"],
+        ["best", "best", "best"],
+    ],
+    columns=["rule", "bits", "margins"],
+).set_index("rule")
+hybrids = stats.average(crossed, ["decoder", "crunch"]).join(WHOSE, on="crunch")
 
 # %% jupyter={"source_hidden": true}
 say(
     "The next figure has the result. To save time, every rule in this and the next two sections "
-    f"gets a quarter of the budget, or {quarter:,} evaluations, and {brief.runs} runs an instance."
+    f"gets a quarter of the budget, or {brief.max_evaluations:,} evaluations, and {brief.runs} "
+    "runs an instance."
 )
-WHOSE = {  # bits, and margins
-    "centre": "CC",
-    "centre_bits_best_margins": "CB",
-    "best_bits_centre_margins": "BC",
-    "best": "BB",
-}
-tested = stats.average(crossed.replace({"crunch": WHOSE}), ["decoder", "crunch"])
-bars = tested.reset_index()
-owner = {"C": "centre", "B": "best"}
-bars["bits"] = bars.crunch.str[0].map(owner) + "'s bits"
-bars["crunch"] = bars.crunch.str[1].map(owner)
-bars["margins"] = bars.crunch + "'s margins:"
-figure = plots.bars(bars, "bits", "margins", "decoder", 1.5, sharex=True, sharey=True)
-caption = "The bits of each rule with the margins of each: mean gaps, with 95% intervals."
-article.figure("crossed", figure, caption)
+labelled = hybrids.reset_index("crunch", drop=True).assign(
+    crunch=lambda each: each.margins,  # a bar takes its colour from this column
+    row=lambda each: each.bits + "'s bits",
+    label=lambda each: each.margins + "'s margins:",
+)
+article.figure(
+    "crossed",
+    plots.bars(labelled, "row", "label", by="decoder", height=1.5, sharex=True, sharey=True),
+    "The bits of each rule with the margins of each: mean gaps, with 95% intervals.",
+)
+
+
+# %%
+def clearly_below(lower: pd.DataFrame, higher: pd.DataFrame) -> bool:
+    """Whether every 95% interval of the first mean gaps lies below every one of the second."""
+    return np.max(lower["mean"] + lower.margin) < np.min(higher["mean"] - higher.margin)
+
+
+def decides(decoder: str, part: str, loser: str) -> bool:
+    """Whether both points that take this part from the loser end clearly worse than the others."""
+    gaps = hybrids.loc[decoder]
+    return clearly_below(gaps[gaps[part] != loser], gaps[gaps[part] == loser])
+
+
+confirmed = decides("parity", "bits", loser="centre") and decides("sign", "margins", loser="best")
 
 # %% jupyter={"source_hidden": true}
-LOSERS = {"parity": ["CC", "CB"], "sign": ["CB", "BB"]}  # as predicted
-
-
-def clearly_lose(decoder: str) -> bool:
-    gaps = tested.loc[decoder]
-    low, high = gaps["mean"] - gaps.margin, gaps["mean"] + gaps.margin
-    return low[LOSERS[decoder]].min() > high.drop(LOSERS[decoder]).max()
-
-
-confirmed = clearly_lose("parity") and clearly_lose("sign")
 article.finding(
     confirmed,
     "both predictions hold",
@@ -370,12 +437,8 @@ article.finding(
 
 
 # %%
-def majority(population: Population) -> np.ndarray:
-    return population.decode(population.x).sum(axis=0) > len(population.x) / 2
-
-
 def centre_mended(population: Population) -> np.ndarray:
-    return cross(majority(population), population.centre_of_mass(), population, reflect)
+    return cross(majority(population), population.centre_of_mass(), population)
 
 
 def best_mended(population: Population) -> np.ndarray:
@@ -392,15 +455,16 @@ def equal_margins(population: Population) -> np.ndarray:
 
 
 def vote_only(population: Population) -> np.ndarray:
-    return cross(majority(population), population.best(), population, reflect)
+    return cross(majority(population), population.best(), population)
 
 
-cured = experiments.measured(
-    "cures", partial(trial, [centre_mended, best_mended, equal_margins, vote_only]), brief
-)
+MENDED = [centre_mended, best_mended, equal_margins, vote_only]
+cured = experiments.measured("cures", partial(trial, MENDED), brief)
+mean_gaps = stats.average(pd.concat([crossed, cured]), ["decoder", "crunch"])
+parity, sign = mean_gaps.loc["parity"], mean_gaps.loc["sign"]
 
 # %% jupyter={"source_hidden": true}
-RULES = {
+DESCRIPTIONS = {
     "centre": "centre",
     "centre_mended": "centre, with the majority's bits",
     "best": "best",
@@ -408,33 +472,37 @@ RULES = {
     "equal_margins": "best, with equal margins",
     "vote_only": "best, with the majority's bits",
 }
-cures = stats.average(pd.concat([crossed, cured]), ["decoder", "crunch"])
-table = pd.concat(
-    cures.loc[name].set_axis([f"{name} gap", f"{name} ±"], axis=1).T for name in DECODERS
-).T
-table = table.loc[list(RULES)].rename(RULES).rename_axis("rule")
-caption = (
-    "Mended rules and controls under the constant reading: mean gaps in %, with 95% intervals, "
-    f"from {brief.runs} runs on each instance, on a quarter of the budget."
+cures = pd.DataFrame(
+    {
+        "parity gap": parity["mean"],
+        "parity ±": parity.margin,
+        "sign gap": sign["mean"],
+        "sign ±": sign.margin,
+    }
 )
-article.table("cures", table, caption, sources=["constant"])
+article.table(
+    "cures",
+    cures.loc[list(DESCRIPTIONS)].rename(DESCRIPTIONS).rename_axis("rule"),
+    "Mended rules and controls under the constant reading: mean gaps in %, with 95% intervals, "
+    f"from {brief.runs} runs on each instance, on a quarter of the budget.",
+    sources=["constant"],
+)
 
 # %% jupyter={"source_hidden": true}
-paper = stats.duel(published.beside({"constant": tables}))["best gap"].get("published", np.nan)
-low, high = cures["mean"] - cures.margin, cures["mean"] + cures.margin
-cure = cures["mean"]["parity"][["centre_mended", "best_mended"]]
-mended = high["parity"][cure.index].max() < low["parity", "best"]
-article.finding(mended, "under parity, either mended rule beats both of the originals")
+mended = parity.loc[["centre_mended", "best_mended"]]
+mending_helps = clearly_below(mended, parity.loc[["centre", "best"]])
+article.finding(mending_helps, "under parity, either mended rule beats both of the originals")
 article.finding(
     all(
-        high[name][["best_mended", "equal_margins"]].max() < low[name, "best"] for name in DECODERS
+        clearly_below(gaps.loc[["best_mended", "equal_margins"]], gaps.loc["best"])
+        for gaps in (parity, sign)
     ),
     "best does better with its bits on other margins, shuffled or equal",
     "The equal ones stand still, so margins need not move. We name no single cause: our tests "
     "change the margins' width, evenness and movement together.",
 )
 article.finding(
-    high["sign", "best"] < low["sign", "vote_only"],
+    clearly_below(sign.loc["best"], sign.loc["vote_only"]),
     "under sign, a vote alone does not win",
     "On best's own margins, the majority's bits lose to best itself.",
 )
@@ -447,35 +515,38 @@ article.finding(
 # turns to the printed equations, with a step of 1 and with a wide one.
 
 # %%
-plainer = {
+PLAINER = {
     "constant": "constant",
     "constant, not clipped": "constant clip=false",
     "constant, not clipped, no record": "constant clip=false record=false",
     "literal": "literal",
     "literal, step 20": "literal step=20",
 }
-unmended = stats.duel(experiments.cells("unmended", plainer, brief))
-caption = (
+unmended = stats.duel(experiments.cells("unmended", PLAINER, brief))
+article.table(
+    "unmended",
+    unmended.filter(regex="gap|±").rename_axis("reading"),
     "The paper's two rules, unmended, at l = 1: mean gaps in %, with 95% intervals, from "
-    f"{brief.runs} runs on each instance, on a quarter of the budget."
+    f"{brief.runs} runs on each instance, on a quarter of the budget.",
+    sources=["constant", "literal"],
 )
-shown = unmended.filter(regex="gap|±").rename_axis("reading")
-article.table("unmended", shown, caption, sources=["constant", "literal"])
 
 # %% jupyter={"source_hidden": true}
-with_both, unclipped, with_neither, small_step, wide = unmended["best gap"]
-our_doing = with_neither < unclipped < with_both and with_neither < with_both / 2
+best_gap = unmended["best gap"]
+fitted_gap, unclipped_gap, bare_gap = best_gap.filter(like="constant")
+our_doing = bare_gap < unclipped_gap < fitted_gap and bare_gap < fitted_gap / 2
 article.finding(
-    our_doing and unmended["centre gap"].min() > 1.5 * unmended["best gap"].max(),
+    our_doing and unmended["centre gap"].min() > 1.5 * best_gap.max(),
     "best's fault comes mostly from choices that we fitted, and centre's does not",
-    f"Without our clipping, best's gap falls from {with_both:.2f}% to {unclipped:.2f}%, and "
-    f"without the record as well to {with_neither:.2f}%. Centre stays far behind in every row.",
+    f"Without our clipping, best's gap falls from {fitted_gap:.2f}% to {unclipped_gap:.2f}%, and "
+    f"without the record as well to {bare_gap:.2f}%. Centre stays far behind in every row.",
 )
 article.finding(
-    wide < cure.min() < small_step,
+    best_gap["literal, step 20"] < mended["mean"].min() < best_gap["literal"],
     "the mended rules test a diagnosis, and are no better algorithms than the printed one",
-    f"Under *literal*, unmended best needs only a wider step, of 20, to go from {small_step:.2f}% "
-    f"to {wide:.2f}%. That is below their {cure.centre_mended:.2f}% and {cure.best_mended:.2f}%.",
+    "Under *literal*, unmended best needs only a wider step, of 20, to go from "
+    f"{best_gap['literal']:.2f}% to {best_gap['literal, step 20']:.2f}%. That is below their "
+    f"{listing(mended['mean'].map('{:.2f}%'.format))}.",
 )
 
 # %% [markdown]
@@ -487,33 +558,34 @@ article.finding(
 # from −1 to 1 holds just one open stripe and one closed. The next table tries each condition.
 
 # %%
-narrow = "literal lower=-1 upper=1 clip=true greedy=true"
-readings = {
-    "constant, sign": "constant decoder=sign",
-    "constant, sign, not greedy": "constant decoder=sign greedy=false",
-    "literal, sign": "literal decoder=sign",
-    "literal, sign, greedy": "literal decoder=sign greedy=true",
-    "narrow": narrow,
-    "narrow, not clipped": f"{narrow} clip=false",
-    "narrow, not greedy": f"{narrow} greedy=false",
-    "narrow, upper bound 0.999": f"{narrow} upper=0.999",
-    "narrow, widened to ±2": f"{narrow} lower=-2 upper=2",
-}
+NARROW = "literal lower=-1 upper=1 clip=true greedy=true"
+CONDITIONS = pd.DataFrame(
+    [
+        ["constant, sign", "constant decoder=sign", "centre"],
+        ["constant, sign, not greedy", "constant decoder=sign greedy=false", "best"],
+        ["literal, sign", "literal decoder=sign", "best"],
+        ["literal, sign, greedy", "literal decoder=sign greedy=true", "centre"],
+        ["narrow", NARROW, "centre"],
+        ["narrow, not clipped", f"{NARROW} clip=false", "best"],
+        ["narrow, not greedy", f"{NARROW} greedy=false", "best"],
+        ["narrow, upper bound 0.999", f"{NARROW} upper=0.999", "centre"],
+        ["narrow, widened to ±2", f"{NARROW} lower=-2 upper=2", "best"],
+    ],
+    columns=["name", "reading", "should_win"],
+).set_index("name")
 fewer = replace(brief, runs=max(2, settings.runs // 5))
-variants = experiments.cells("reversal", readings, fewer, ls=(1, 2, 3))
-
-# %% jupyter={"source_hidden": true}
+variants = experiments.cells("reversal", CONDITIONS.reading.to_dict(), fewer, ls=(1, 2, 3))
 reversal = stats.duel(variants).drop(columns=["centre leads", "best leads"])
-caption = (
+as_predicted = reversal.winner.eq(CONDITIONS.should_win)
+article.table(
+    "reversal",
+    reversal.rename_axis("reading"),
     "Mean gaps in %, with 95% intervals. Narrow is the literal reading in a box from −1 to 1, with "
-    f"clipping and greedy replacement. A cell has {fewer.runs} runs, on a quarter of the budget."
+    f"clipping and greedy replacement. A cell has {fewer.runs} runs, on a quarter of the budget.",
+    sources=["constant", "literal"],
 )
-article.table("reversal", reversal.rename_axis("reading"), caption, sources=["constant", "literal"])
 
 # %% jupyter={"source_hidden": true}
-winner, lead = reversal.winner, reversal["best gap"] - reversal["centre gap"]
-predicted = ["constant, sign", "literal, sign, greedy", "narrow", "narrow, upper bound 0.999"]
-as_predicted = winner == np.where(winner.index.isin(predicted), "centre", "best")
 reverses = as_predicted.filter(like="sign").all()
 article.finding(
     reverses,
@@ -521,6 +593,7 @@ article.finding(
     "That holds under both readings: with it centre wins, and without it best does.",
 )
 boxed = as_predicted.filter(like="narrow").all()
+lead = reversal["best gap"] - reversal["centre gap"]
 article.finding(
     boxed and lead["narrow, upper bound 0.999"] < lead["narrow"],
     "centre can also win with the paper's own decoder, in a narrow box",
@@ -528,10 +601,10 @@ article.finding(
     "quite a threshold, since its boundary +1 is itself odd. Stopping at 0.999 takes away "
     f"{1 - lead['narrow, upper bound 0.999'] / lead['narrow']:.0%} of centre's lead.",
 )
-loose = "narrow, not clipped"
-p = stats.effect_of_l(variants.loc[loose]).min()
+paper_gap = stats.duel(published.beside({"ours": fitted_runs}))["best gap"].get("published", np.nan)
 article.finding(
-    0.8 < reversal["best gap"][loose] / paper < 1.25 and p < 0.001,
+    0.8 < reversal["best gap"]["narrow, not clipped"] / paper_gap < 1.25
+    and stats.effect_of_l(variants.loc["narrow, not clipped"]).min() < 0.001,
     "without clipping, that box comes near best's published mean, but does not give the tables",
     "Unlike the published tables, it shows an effect of $l$, with p below 0.001.",
 )
@@ -557,7 +630,7 @@ article.finding(
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
-    explained and mended and our_doing,
+    explained and mending_helps and our_doing,
     "the ranking says which of two faults costs more",
     "Under the reading that fits the paper, centre loses its bits and best freezes. Parity makes "
     "the first fault the worse, and sign the second. The freezing is mostly of our own fitting, "

@@ -1,9 +1,10 @@
 """The explanation's rules do what its prose says, on populations that can be worked by hand."""
 
-from collections.abc import Callable
+import re
 
 import jupytext
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import ROOT
 
@@ -15,10 +16,10 @@ X = np.array([[1.1, -0.3, 3.4], [3.2, -2.2, -0.8], [2.3, -2.3, -0.5]])
 
 @pytest.fixture(scope="module")
 def rules():
-    names = {"np": np, "Population": bbbc.Population, "Callable": Callable}
+    names = {"np": np, "Population": bbbc.Population, "pd": pd, "Settings": None}
     for cell in jupytext.read(ROOT / "notebooks/explanation.py").cells:
-        if cell.source.startswith(("def reflect", "def majority")):
-            exec(cell.source.partition("\ncured =")[0], names)
+        if cell.source.startswith(("def majority", "def reflect", "def centre_mended")):
+            exec(re.split(r"\n\w+ = ", cell.source)[0], names)  # the functions alone
     return names
 
 
