@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from . import checks
 from .methods import cyclic, plain
-from .methods.options import Crunch, Options
+from .methods.options import Crunch, Options, warn_unused
 from .reading import Reading
 
 
@@ -54,6 +54,8 @@ def minimize(
     n = checks.whole("n_bits", n_bits, 1)
     method = checks.one_of("method", method, ("paper", "cyclic"))
     options = Options.checked(crunch, l, reading, population, max_evaluations, target, seed)
+    if callable(crunch) and method != "paper":
+        warn_unused(method, [crunch])
 
     def price(bits: np.ndarray) -> np.ndarray:
         rows = bits.astype(int)  # a copy, which the objective is free to change

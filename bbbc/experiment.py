@@ -2,8 +2,8 @@
 
 import hashlib
 import itertools
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from copy import deepcopy
 from operator import itemgetter
 from typing import Any
 
@@ -15,9 +15,11 @@ from . import checks
 from .instance import Instance
 from .library import load
 from .methods import fast
-from .methods.options import METHODS, Crunch, Options, rule_name
+from .methods.options import METHODS, Crunch, Options, rule_name, warn_unused
 from .progress import bar
+from .snapshot import Snapshot, surroundings
 from .solver import solve
+from .vetting import vetted
 
 # The columns of a row that, with its seed, repeat it through `solve`.
 OPTIONS = ("method", "crunch", "l", "reading", "population", "max_evaluations", "target")
@@ -67,7 +69,8 @@ def sweep(
         Seconds for each run. A row's ``max_evaluations`` is then the number that repeats it.
     **grid
         Settings of `bbbc.solve`, each one value or a list: ``crunch="best", l=[1, 2, 3]``.
-        A crunch rule that is a function goes by its ``__name__`` in the rows.
+        A crunch rule that is a function goes by its ``__name__`` in the rows. It is first tried
+        on a few runs, and draws a warning if their seeds do not fix them.
     """
     if isinstance(instances, str):
         instances = instances.split(",")
@@ -78,6 +81,8 @@ def sweep(
     rows = [row for each in loaded for row in plan(each, runs, seed, time_limit, **grid)]
     if not rows:
         raise ValueError("there is nothing to run: a list of instances or of settings is empty")
+    _check_use(rows)
+    _take_snapshots(by_name, rows, time_limit)
     return execute(by_name, rows, jobs, progress, checkpoints, time_limit)
 
 
@@ -118,9 +123,7 @@ def execute(
     for name, group in itertools.groupby(rows, itemgetter("instance")):
         while batch := list(itertools.islice(group, size)):
             tasks.append(delayed(_run)(instances[name], batch, checkpoints, time_limit))
-    # Compiled code lets go of Python's lock, and a rule in Python does not.
-    workers = "processes" if any(callable(row["crunch"]) for row in rows) else "threads"
-    parallel = Parallel(checks.jobs(jobs), prefer=workers, return_as="generator")
+    parallel = _workers([row["crunch"] for row in rows], checks.jobs(jobs))
     done = itertools.chain.from_iterable(parallel(tasks))
     return pd.DataFrame(list(bar(done, len(rows)) if progress else done))
 
@@ -133,6 +136,42 @@ def candidates(instance: Instance, row: Any) -> np.ndarray:
     visited: list[np.ndarray] = []
     fast.search(instance, options, visited)
     return np.concatenate(visited)
+
+
+def _take_snapshots(
+    instances: dict[str, Instance], rows: list[Row], time_limit: float | None
+) -> None:
+    """Put a `Snapshot` in the place of each function, or its name where it is never called."""
+    called = defaultdict(list)
+    for row in rows:
+        if callable(row["crunch"]) and row["method"] == "paper":
+            called[rule_name(row["crunch"])].append((instances[row["instance"]], row))
+        else:
+            row["crunch"] = rule_name(row["crunch"])
+    for runs in called.values():
+        snapshot = vetted(runs, time_limit)
+        for _, row in runs:
+            row["crunch"] = snapshot
+
+
+def _workers(rules: list[str | Snapshot], jobs: int) -> Parallel:
+    """Compiled code lets go of Python's lock, so threads will do. A rule in Python does not."""
+    snapshots = [rule for rule in rules if isinstance(rule, Snapshot)]
+    if not snapshots:
+        return Parallel(jobs, prefer="threads", return_as="generator")
+    if not all(each.pickled for each in snapshots):
+        return Parallel(1, backend="sequential", return_as="generator")
+    # joblib reuses its processes until it is given other arguments to start them with.
+    return Parallel(jobs, return_as="generator", initializer=len, initargs=[surroundings()])
+
+
+def _check_use(rows: list[Row]) -> None:
+    """Rows that differ in a setting which no method of theirs uses would differ by luck alone."""
+    if any(row["method"] == "paper" for row in rows):
+        return
+    varied = any(row[name] != rows[0][name] for row in rows for name in ("crunch", "l", "reading"))
+    if varied or callable(rows[0]["crunch"]):
+        warn_unused(rows[0]["method"], [row["crunch"] for row in rows])
 
 
 def _check_names(rules: list[Crunch]) -> None:
@@ -157,10 +196,14 @@ def _run(
     columns = [f"after_{n}" for n in checkpoints]
     done = []
     for row in rows:
-        settings = {name: row[name] for name in OPTIONS}
-        settings["crunch"] = deepcopy(row["crunch"])  # an object's state must not reach other runs
+        settings = {option: row[option] for option in OPTIONS}
+        name = rule = row["crunch"]
+        if isinstance(rule, Snapshot):
+            name, rule = rule.name, rule.for_a_run()
+        # The other methods use no rule, and a function that they never call is only a name here.
+        settings["crunch"] = rule if row["method"] == "paper" else "best"
         result = solve(instance, seed=row["seed"], time_limit=time_limit, **settings)
-        settings["crunch"] = rule_name(row["crunch"])
+        settings["crunch"] = name
         if time_limit:
             settings["max_evaluations"] = max(1, result.evaluations)
         outcome = {

@@ -10,7 +10,7 @@ import numpy as np
 from . import checks
 from .instance import Instance
 from .methods import cyclic, fast
-from .methods.options import METHODS, Crunch, Options
+from .methods.options import METHODS, Crunch, Options, warn_unused
 from .reading import Reading
 from .result import Found, Result
 
@@ -70,6 +70,8 @@ def solve(
     options = Options.checked(
         crunch, l, reading, population, max_evaluations, target, seed, time_limit
     )
+    if callable(crunch) and method != "paper":
+        warn_unused(method, [crunch])
     if time_limit and method in SEARCHES:  # two evaluations compile it, before the clock starts
         sliver = Instance(instance.fixed_costs, instance.service_costs[:, :1])
         SEARCHES[method](sliver, replace(options, crunch="best", population=1, max_evaluations=2))

@@ -59,8 +59,7 @@ readings = list(dict.fromkeys(["constant", settings.reading]))  # once, if they 
 say("\n".join(f"- `{each}` {captions.reading(each)}." for each in readings))
 
 # %%
-grid = dict(crunch=rule, l=scale, checkpoints=convergence.checkpoints(settings))
-results = {each: settings.sweep(**grid, reading=each) for each in readings}
+results = {each: settings.sweep(crunch=rule, l=scale, reading=each) for each in readings}
 cells = published.beside(results)
 compared = ["published"] if "published" in cells.index else []
 

@@ -61,10 +61,9 @@ like_the_paper = settings.comparable and settings.same_budget
 # combine the instances by Fisher's method.
 
 # %%
-checkpoints = convergence.checkpoints(settings)
 ours = {
     "constant": store.under(article.folder, replace(settings, reading="constant")),  # if stored
-    "literal": settings.sweep(reading="literal", checkpoints=checkpoints, **store.GRID),
+    "literal": settings.sweep(reading="literal", **store.GRID),
     "reconstructed": store.under(article.folder, settings),
 }
 

@@ -447,5 +447,4 @@ article.figure("centre_or_best", figure, caption)
 article.save()
 
 # %% [markdown] tags=["aside"]
-# Why does best win, and when does it not? [The explanation](explanation.ipynb) takes that up, and
-# ends with a cell in which to try a rule of your own.
+# Why does best win, and when does it not? [The explanation](explanation.ipynb) takes that up.

@@ -17,7 +17,7 @@
 # reading that fits it, each rule has a fault. Centre loses the bits that the search has learned.
 # Best keeps them, but freezes, wrong bits and all, mostly through choices that we fitted. The
 # paper's decoder makes centre's fault the worse one. We test this with crunch rules of a few lines
-# each, and the last cell is for a rule of your own.
+# each.
 #
 # This is a companion to [the comparison](05_comparison.ipynb). Without the instance files, it shows
 # what it measured before. It needs `bbbc`, which is not on PyPI: run `pip install .` in the
@@ -38,11 +38,11 @@ import numpy as np
 import pandas as pd
 
 import bbbc
-from bbbc import Population, generated, library
+from bbbc import Population, library
 from bbbc.experiment import candidates
 from bbbc.methods import plain
 from bbbc.study import plots, published, stats, store
-from bbbc.study.article import Article, draw, listing, say
+from bbbc.study.article import Article, listing, say
 from bbbc.study.experiments import Experiments
 from bbbc.study.settings import Settings, split_names
 
@@ -649,26 +649,4 @@ article.finding(
 article.save()
 
 # %% [markdown] tags=["aside"]
-# # A rule of your own
-#
-# A rule takes a `Population` and returns one point. It has the individuals `x`, their `costs`, the
-# `record` and a seeded `rng`, and it can `decode` points and take the `centre_of_mass`;
-# `help(bbbc.Population)` has the rest. Change the rule below, and run the cell again. It gets the
-# full budget at $l$ = 1, beside the published means of Tables 2 and 5, and the cell saves nothing.
-# Without the instance files it runs on generated ones, for which the paper has no means.
-
-
-# %% tags=["aside"]
-def my_rule(population: Population) -> np.ndarray:
-    """Any one of the five cheapest individuals."""
-    cheapest = population.costs.argsort(kind="stable")[:5]
-    return population.x[population.rng.choice(cheapest)]
-
-
-mine = replace(settings, runs=3, reading="constant")  # more runs give a sharper answer
-if library.missing(mine.instances):
-    mine = replace(mine, suite="generated", instances=generated.NAMES)
-runs = mine.sweep(crunch=["centre", "best", my_rule])
-means = stats.average(published.beside({"ours": runs}), ["source", "crunch"])
-title = f"{mine.suite} instances: {mine}"
-png = draw(plots.bars(means.assign(title=title), "source", "crunch", "title", height=1.8), title)
+# Next, try [a rule of your own](your_rule.ipynb).

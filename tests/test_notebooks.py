@@ -87,7 +87,9 @@ def test_jupyterlab_opens_a_notebook_that_is_newer_than_its_source(source, check
 
 
 def test_papermill_can_explain_every_parameter():
-    assert (len(SOURCES), len(EXECUTED)) == (7, 13)
+    registered = {"02_experiment", *manuscript.NOTEBOOKS, *manuscript.EXTRAS}
+    assert {ROOT / f"notebooks/{name}.ipynb" for name in registered} == set(EXECUTED)
+    assert len(SOURCES) == len(EXECUTED) - len(published.TABLES)
     for source in SOURCES:
         parameters = papermill.inspect_notebook(source.with_suffix(".ipynb"))
         (cell,) = filter(is_parameters, jupytext.read(source).cells)
@@ -227,7 +229,7 @@ def test_bare_papermill_takes_scalars(tmp_path):
 
 
 @needs_orlib
-@pytest.mark.parametrize("source", SOURCES[:-2], ids=lambda path: path.stem)
+@pytest.mark.parametrize("source", [*SOURCES[:-3], SOURCES[-1]], ids=lambda path: path.stem)
 def test_each_notebook_runs_alone_on_one_real_instance(source, tmp_path, monkeypatch):
     """With papermill's injected parameters, but in this process, which has the libraries loaded."""
     monkeypatch.chdir(tmp_path)

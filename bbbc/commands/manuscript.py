@@ -13,7 +13,8 @@ from ..study.settings import Settings
 from . import prose
 
 TITLE = "Binary Big Bang-Big Crunch for facility location: an independent replication"
-NOTEBOOKS = {  # in the order of the argument
+# A new notebook needs a line in one of these two, with its title in the supplement.
+NOTEBOOKS = {  # the report, in the order of its argument
     "00_method": "Method",
     "01_test_suite": "Table 1",
     **{f"tables/{name}": name.replace("table_", "Table ") for name in store.TABLES},
@@ -22,6 +23,7 @@ NOTEBOOKS = {  # in the order of the argument
     "explanation": "Explanation",
     "04_beyond_the_paper": "Beyond the paper",
 }
+EXTRAS = {"your_rule": "Your rule"}  # executed too, but they and their files are not the study
 # The settings that a notebook has no use for.
 UNUSED = {
     "00_method": {"runs"},
@@ -59,10 +61,13 @@ def blocks(notebook: Any) -> list[Block]:
 
 
 def lacking(notebooks: Path) -> set[str]:
-    """A study from before version 0.3 neither has the explanation's notebook nor points to it."""
-    name = "explanation.ipynb"
-    pointed_to = any(name in it.read_text("utf-8") for it in notebooks.glob("05_comparison.*"))
-    return set() if pointed_to or (notebooks / name).exists() else {"explanation"}
+    """What an older study is without. One that points to the explanation must have it."""
+    absent = {name for name in ["explanation", *EXTRAS] if not any(notebooks.glob(f"{name}.*"))}
+    if any(
+        "explanation.ipynb" in it.read_text("utf-8") for it in notebooks.glob("05_comparison.*")
+    ):
+        absent.discard("explanation")
+    return absent
 
 
 def in_order(notebooks: Notebooks) -> list[Block]:
@@ -101,13 +106,20 @@ def image_folders(folder: Path) -> list[Path]:
 
 
 def read(folder: Path, settings: Settings) -> Notebooks:
-    """Every notebook by name. Refuses one that ran under other settings."""
+    """The study's notebooks by name. Refuses one that ran under other settings."""
+    notebooks = load(folder, [*NOTEBOOKS, "02_experiment"])
+    for name, notebook in notebooks.items():
+        if fault := _fault(name, notebook, folder, settings):
+            raise ValueError(f"notebook {name} {fault}. `bbbc reproduce` executes them all alike.")
+    return notebooks
+
+
+def load(folder: Path, names: Iterable[str]) -> Notebooks:
+    """These notebooks, ready to be set."""
     notebooks = {}
     absent = lacking(folder / "notebooks")
-    for name in [name for name in [*NOTEBOOKS, "02_experiment"] if name not in absent]:
+    for name in [name for name in names if name not in absent]:
         notebooks[name] = nbformat.read(folder / f"notebooks/{name}.ipynb", as_version=4)
-        if fault := _fault(name, notebooks[name], folder, settings):
-            raise ValueError(f"notebook {name} {fault}. `bbbc reproduce` executes them all alike.")
         for number, cell in enumerate(notebooks[name].cells, start=1):
             source = "02_experiment" if name.startswith("tables/") else name
             cell.metadata["place"] = f"notebook {source}, cell {number}"

@@ -7,7 +7,9 @@ from typing import Any
 
 from . import manuscript, prose
 
-TITLES = {"index": "Findings"} | {f"notebooks/{k}": v for k, v in manuscript.NOTEBOOKS.items()}
+TITLES = {"index": "Findings"} | {
+    f"notebooks/{name}": title for name, title in (manuscript.NOTEBOOKS | manuscript.EXTRAS).items()
+}
 
 
 def page(name: str, cells: list[prose.Cell], images: Sequence[Path] = ()) -> bytes:

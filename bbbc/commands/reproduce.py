@@ -26,18 +26,10 @@ TABLES = {
     for number, (crunch, l) in published.TABLES.items()
 }
 # The notebooks of a stage run side by side, and read the runs that the first stage has stored.
-# 04 and 05 also take those of 03_readings, and would make them afresh if they came too soon.
-STAGES = (
-    [*TABLES],
-    [
-        "03_readings",
-        "explanation",
-        "05_comparison",
-        "04_beyond_the_paper",
-        "00_method",
-        "01_test_suite",
-    ],
-)
+# Others would make the runs of 03_readings afresh if they came too soon. The explanation is long.
+EARLY = ["03_readings", "explanation"]
+OTHERS = [name for name in manuscript.NOTEBOOKS | manuscript.EXTRAS if "/" not in name]
+STAGES = [[*TABLES], list(dict.fromkeys(EARLY + OTHERS))]
 
 
 def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **given: Any) -> Path:
@@ -75,6 +67,7 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
         absent = manuscript.lacking(sources)
         stages = [[name for name in stage if name not in absent] for stage in STAGES]
         _execute(staging / "notebooks", stages, _parameters(settings, large), Path(scratch), jobs)
+        shutil.rmtree(staging / "out", ignore_errors=True)  # what the extras have saved
         edits.keep_attachments(sources, staging / "notebooks")
         notebooks = manuscript.read(staging, settings)  # catches settings made in a later cell
         try:
@@ -105,6 +98,8 @@ def _execute(
         for name in names:
             source = notebooks / ("02_experiment.py" if name in TABLES else f"{name}.py")
             own = parameters | TABLES.get(name, {})
+            if name in manuscript.EXTRAS:
+                del own["reading"]  # the study's is that of table_N
             warnings = kernel.execute(source, notebooks / f"{name}.ipynb", own)
             bar.write(f"{warnings}executed {name}", file=sys.stderr)
             bar.update()

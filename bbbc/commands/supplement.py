@@ -20,8 +20,9 @@ def build(folder: Path, out: Path | None = None) -> Path:
     """Write the archive. The same results always give the same bytes."""
     notebooks = manuscript.read(folder, store.read_tables(folder)[1])
     names = list(manuscript.gather(notebooks.values(), "files"))
-    names += [f"notebooks/{name}.ipynb" for name in notebooks]
-    names += [f"notebooks/{name}.py" for name in notebooks if "/" not in name]
+    carried = notebooks | manuscript.load(folder, manuscript.EXTRAS)
+    names += [f"notebooks/{name}.ipynb" for name in carried]
+    names += [f"notebooks/{name}.py" for name in carried if "/" not in name]
     contents = _project() | _own_files(folder)
     contents |= {name: (folder / name).read_bytes() for name in names}
     contents[report.PATH] = report.pdf(folder, notebooks)
@@ -30,7 +31,7 @@ def build(folder: Path, out: Path | None = None) -> Path:
     images = manuscript.image_folders(folder)
     index = _index(folder, notebooks, list(contents))
     contents["index.html"] = pages.page("index", index, [folder.resolve(), *images])
-    for name, notebook in notebooks.items():
+    for name, notebook in carried.items():
         stem = f"notebooks/{name}"
         contents[f"{stem}.html"] = pages.page(stem, pages.cells(notebook), images)
     for name, data in list(contents.items()):
@@ -52,7 +53,7 @@ def build(folder: Path, out: Path | None = None) -> Path:
 
 
 def _project() -> dict[str, bytes]:
-    """The package, and all else that the wheel carries of the repository."""
+    """The package, and all else that the wheel carries of the repository but the notebooks."""
     hatch = tomllib.loads(folders.shipped("pyproject.toml").read_text("utf-8"))["tool"]["hatch"]
     carried = hatch["build"]["targets"]["wheel"]["force-include"]
     found = {}

@@ -16,7 +16,7 @@ from ..study import convergence, latex, store, tables
 
 
 def verify(folder: Path, jobs: int = -1) -> tuple[int, list[str]]:
-    """The number of runs repeated, and one line for each mismatch."""
+    """The number of runs checked, and one line for each mismatch. Prints what it cannot repeat."""
     jobs = checks.jobs(jobs)
     names = {
         path.stem for path in folder.glob("data/runs/[!.]*") if path.suffix in (".csv", ".json")
@@ -55,12 +55,19 @@ def _check_record(stored: store.Stored) -> Iterator[str]:
 def _check_runs(folder: Path, name: str, stored: store.Stored, jobs: int) -> Iterator[str]:
     """Repeat the runs, and hold them and the files made from them against the repeats."""
     runs = stored.runs
-    checkpoints = convergence.checkpoints(stored.settings)
     instances = {each: library.load(each) for each in runs.instance.unique()}
-    rows = runs.astype(object).where(runs.notna(), None).to_dict("records")
-    again = execute(instances, rows, jobs, sys.stderr.isatty(), checkpoints)
-    for row, repeat in zip(runs.itertuples(), again.itertuples(), strict=True):
-        for fault in _faults(row, repeat, instances[row.instance]):
+    is_own = (runs.method == "paper") & ~runs.crunch.isin(["centre", "best"])
+    for rule, count in runs.crunch[is_own].value_counts(sort=False).items():
+        print(
+            f"data/runs/{name}.csv: {count:,} runs of {rule} were not repeated, as a function's "
+            "code is not stored. Their seeds, budgets and costs were checked."
+        )
+    known = runs[~is_own].astype(object)
+    rows = known.where(known.notna(), None).to_dict("records")
+    again = execute(instances, rows, jobs, sys.stderr.isatty(), stored.settings.checkpoints)
+    repeats = dict(zip(known.index, again.itertuples(), strict=True))
+    for row in runs.itertuples():
+        for fault in _faults(row, repeats.get(row.Index), instances[row.instance]):
             yield f"data/runs/{name}.csv: {store.describe(row)}: {fault}"
     has_table = name == "literal" and _has(folder, "data/tables/literal")
     if rows and (tables.results_stem(name) or has_table):
@@ -86,17 +93,24 @@ def _has(folder: Path, stem: str) -> bool:
 
 
 def _faults(row: Any, repeat: Any, instance: Instance) -> Iterator[str]:
-    for column in ("cost", "open", "evaluations", "found_at"):
+    """`repeat` is None for a run that could not be repeated."""
+    for column in ("cost", "open", "evaluations", "found_at") if repeat else ():
         stored = getattr(row, column)
         repeated = getattr(repeat, column)
         if stored != repeated:
             yield f"{column} is {stored}, but its seed gives {repeated}"
+    stopped_early = row.evaluations < row.max_evaluations and not row.cost <= row.target
+    in_order = 0 < row.found_at <= row.evaluations <= row.max_evaluations
+    if not repeat and (stopped_early or not in_order):
+        yield f"found_at ({row.found_at}) and evaluations ({row.evaluations}) do not fit its budget"
     # Priced from the definition, with exact sums, by none of the solver's code.
-    opened = [int(word) for word in repeat.open.split()]
+    words = str((repeat or row).open).split()
+    opened = [facility for facility in range(instance.shape[0]) if str(facility) in words]
     cheapest = map(min, zip(*instance.service_costs[opened].tolist(), strict=True))
     cost = math.fsum([*instance.fixed_costs[opened], *cheapest])
-    if not math.isclose(cost, row.cost, rel_tol=1e-12):
-        yield f"cost is {row.cost}, but the facilities that its seed opens cost {cost}"
+    if len(opened) != len(words) or not math.isclose(cost, row.cost, rel_tol=1e-12):
+        whose = "its seed" if repeat else "it"
+        yield f"cost is {row.cost}, but the facilities that {whose} opens cost {cost}"
 
 
 def _check_table_1(folder: Path) -> Iterator[str]:

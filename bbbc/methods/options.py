@@ -1,6 +1,7 @@
 """The settings of one run, checked once for every method."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,16 @@ def rule_name(crunch: Crunch) -> str:
         return crunch
     function = getattr(crunch, "func", crunch)  # inside a `functools.partial`
     return getattr(crunch, "__name__", getattr(function, "__name__", type(crunch).__name__))
+
+
+def warn_unused(method: str, rules: Iterable[Crunch]) -> None:
+    names = ", ".join(dict.fromkeys(map(rule_name, rules)))
+    message = (
+        f"method {method} never calls a crunch rule ({names}), and ignores l and reading: any "
+        "difference that they seem to make is luck. Only method='paper' uses them"
+    )
+    with warnings.catch_warnings():  # this makes Python forget that it has said so before
+        warnings.warn(message, stacklevel=1)
 
 
 @dataclass(frozen=True)

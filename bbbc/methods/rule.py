@@ -1,5 +1,6 @@
 """A crunch rule of your own: a function that takes a `Population` and returns one point."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,14 @@ from numpy.typing import ArrayLike
 from ..reading import DECODERS, Reading
 from . import equations
 from .options import Options, rule_name
+
+# For each decoder, a point that has the given bits and lies on no edge.
+FROM_BITS = {
+    "floor": "bits + 0.5",
+    "truncate": "bits + 0.5",
+    "round": "bits * 1.0",
+    "sign": "bits - 0.5",
+}
 
 
 @dataclass(eq=False)
@@ -64,28 +73,49 @@ def for_one_run(rule: Callable[[Population], ArrayLike], options: Options) -> Ca
     """The rule as a search calls it: kept from the search's own arrays, and its answer checked."""
     rng = np.random.Generator(np.random.Philox(key=options.seed))
     memory: dict[Any, Any] = {}
+    advice = f"To turn bits into a point, return `{FROM_BITS[options.reading.decoder]}`"
+    warned = False
 
     def crunch(x: np.ndarray, costs: np.ndarray, record: np.ndarray, k: int) -> np.ndarray:
-        answer = rule(
-            Population(x.copy(), costs.copy(), record.copy(), k, options.reading, rng, memory)
+        nonlocal warned
+        population = Population(
+            x.copy(), costs.copy(), record.copy(), k, options.reading, rng, memory
         )
-        if fault := _fault(answer, record.shape):
+        answer = rule(population)
+        if fault := _fault(answer, record.shape, advice):
             raise ValueError(
                 f"the crunch rule {rule_name(rule)} must return one point, of {len(record)} finite "
                 f"numbers; before bang {k} it returned {fault}"
             )
-        return np.asarray(answer, float)
+        point = np.asarray(answer, float)
+        if not warned and _is_on_edges(point, population, options):
+            warned = True
+            warnings.warn(
+                f"the crunch rule {rule_name(rule)} returned only whole numbers. They lie on the "
+                f"decoder's edges, where a bang flips each bit half of the time. {advice}",
+                stacklevel=1,
+            )
+        return point
 
     return crunch
 
 
-def _fault(answer: Any, shape: tuple[int, ...]) -> str | None:
+def _is_on_edges(point: np.ndarray, population: Population, options: Options) -> bool:
+    """As bits are, once cast to numbers. The bounds do not count: clipping puts points there."""
+    if point[0] % 1 or (point % 1).any():
+        return False
+    lower, upper = options.reading.box(options.l)
+    free = point[(point != lower) & (point != upper)] if options.reading.clip else point
+    return bool((population.decode(free - 0.01) != population.decode(free + 0.01)).any())
+
+
+def _fault(answer: Any, shape: tuple[int, ...], advice: str) -> str | None:
     try:
         point = np.asarray(answer)
     except ValueError:
         return "rows of different lengths"
     if point.dtype.kind not in "iuf":
-        return "bits, not coordinates" if point.dtype == bool else f"{answer!r:.60}"
+        return f"bits, not coordinates. {advice}" if point.dtype == bool else f"{answer!r:.60}"
     if point.shape != shape:
         return f"an array of shape {point.shape}"
     if not np.isfinite(point).all():

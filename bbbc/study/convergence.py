@@ -8,17 +8,15 @@ from .stats import varying
 
 
 def checkpoints(settings: Settings) -> list[int]:
-    """After 1, 2, 4, ... populations, and at the end."""
-    doubling = (settings.population * 2**power for power in range(63))
-    return [*(n for n in doubling if n < settings.max_evaluations), settings.max_evaluations]
+    return settings.checkpoints
 
 
 def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
-    """The CSV for runs made with `checkpoints`. Each quartile is the cost of an actual run."""
+    """The CSV for the rows of `Settings.sweep`. Each quartile is the cost of an actual run."""
     keys = [*varying(runs), "instance"]
     rows = []
     for cell, group in runs.groupby(keys, sort=False):
-        for n in checkpoints(settings):
+        for n in settings.checkpoints:
             costs = np.quantile(group[f"after_{n}"], [0.25, 0.5, 0.75], method="inverted_cdf")
             rows.append([*cell, n, *map("{:.3f}".format, costs)])
     table = pd.DataFrame(rows, columns=[*keys, "evaluations", "lower", "median", "upper"])

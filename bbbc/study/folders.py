@@ -43,13 +43,18 @@ def own(relative: str, results: Path) -> Path:
     return next(filter(Path.exists, (each / relative for each in around)), shipped(relative))
 
 
+def spare() -> Path:
+    """out/, for all that is not the committed study."""
+    return (home() or Path.cwd()) / "out"
+
+
 def destination(out: str | Path | None, as_in_paper: bool) -> Path:
     """The folder to write to: `out` if given, else home for the paper's settings, else out/."""
     if out in (None, ""):
         root = home()
         if root and (as_in_paper or root.parent.name.startswith(STAGING)):
             return root
-        return (root or Path.cwd()) / "out"
+        return spare()
     folder = Path(str(out)).expanduser().resolve()
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"out must be a folder, but {out} is a file")

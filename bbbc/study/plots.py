@@ -1,6 +1,7 @@
 """The one style of every figure, in colour-blind safe colours, and charts of tidy tables."""
 
 import io
+import re
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ COLOURS = {
     "sign": "#E69F00",
 }
 OTHER = "#009E73"  # for a rule of the reader's own
+SPARE = ["cyclic", "restarts", "sign", "parity"]  # whose styles such rules borrow, in turn
 MARKERS = dict(zip(COLOURS, "osx^vo^", strict=True))
 DASHES = dict(zip(COLOURS, ["--", "-", ":", (0, (7, 1)), "-.", "-", "--"], strict=True))
 
@@ -91,9 +93,9 @@ def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
         part = part.assign(x=column + 0.72 * (place - place.mean()) / len(sources))
         for (source, rule), each in part.groupby(["source", "crunch"], sort=False):
             # The paper's are hollow, those of the reading that fits them solid, and others pale.
-            faces = {"published": "white", "constant": None, "literal": (COLOURS[rule], 0.4)}
-            face = faces.get(source, "0.7")
-            style: Style = points(rule) | {"mfc": face, "ms": 4, "label": f"{source}, {rule}"}
+            style: Style = points(rule, part.crunch) | {"ms": 4, "label": f"{source}, {rule}"}
+            faces = {"published": "white", "constant": None, "literal": (style["color"], 0.4)}
+            style["mfc"] = faces.get(source, "0.7")
             ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
         instance_ticks(ax, names)
         ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
@@ -108,7 +110,7 @@ def curves(table: Any, x: str, series: str, by: str, height: float, **axes: Any)
     for ax, part in parts:
         face = "white" if ax.get_title("left") == "published" else None
         for name, each in part.groupby(series, sort=False):
-            style = points(name) | line(name)
+            style = points(name, part[series]) | line(name, part[series])
             ax.errorbar(each[x], each["mean"], each.margin, elinewidth=0.7, mfc=face, **style)
         ax.set(**{"ylabel": GAP} | axes)
         ax.xaxis.set_major_formatter("{x:,g}")
@@ -125,7 +127,7 @@ def bands(table: Any, by: str, height: float, rows: int = 1) -> Figure:
         for rule, each in part.groupby("crunch", sort=False):
             gaps = 100 * (each[["lower", "median", "upper"]].div(each.optimum, axis=0) - 1)
             curve = gaps.groupby(each.evaluations).mean()
-            style = line(rule)
+            style = line(rule, part.crunch)
             ax.plot(curve["median"], **style)
             ax.fill_between(curve.index, curve.lower, curve.upper, fc=style["color"], alpha=0.25)
         ax.set(xscale="log", xmargin=0, ylim=(0, None))
@@ -136,14 +138,25 @@ def bands(table: Any, by: str, height: float, rows: int = 1) -> Figure:
     return figure
 
 
-def line(name: str) -> Style:
-    """How a method or a crunch rule is drawn as a line."""
-    return {"color": COLOURS[name], "ls": DASHES[name], "label": name}
+def line(name: str, among: Any = ()) -> Style:
+    """How a method or a crunch rule is drawn as a line. `among` are all the names in its plot."""
+    key = _key(name, among)
+    return {"color": COLOURS[key], "ls": DASHES[key], "label": _label(name)}
 
 
-def points(name: str) -> Style:
+def points(name: str, among: Any = ()) -> Style:
     """How a method or a crunch rule is drawn as points."""
-    return {"color": COLOURS[name], "marker": MARKERS[name], "ls": "", "label": name}
+    key = _key(name, among)
+    return {"color": COLOURS[key], "marker": MARKERS[key], "ls": "", "label": _label(name)}
+
+
+def _key(name: str, among: Any) -> str:
+    own = [each for each in dict.fromkeys([*among, name]) if each not in COLOURS]
+    return SPARE[own.index(name) % len(SPARE)] if name in own else name
+
+
+def _label(name: str) -> str:
+    return re.sub("^_", " _", str(name))  # a legend would leave such a name out
 
 
 def published(rule: str, label: str = "published") -> Style:

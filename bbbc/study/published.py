@@ -27,12 +27,19 @@ def cells() -> pd.DataFrame:
     return pd.concat(tables, names=CELL).assign(n=RUNS).sort_index()
 
 
+def like(runs: pd.DataFrame) -> pd.DataFrame | None:
+    """The published rows for the runs of one rule and one l, or None if the paper lacks any."""
+    theirs = cells().reindex(summarise(runs).index).droplevel(["crunch", "l"])
+    return theirs if theirs.n.notna().all() else None
+
+
 def beside(ours: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """The cells of each set of runs as gaps, by `source`. The paper's lead, if it has them all."""
     sources = {name: summarise(runs, of="gap") for name, runs in ours.items()}
     runs = pd.concat(ours)
     theirs = in_percent(cells(), runs.groupby("instance").optimum.first())
-    theirs = theirs.reindex(summarise(runs[runs.crunch.isin(["centre", "best"])]).index)
+    wanted = runs.loc[runs.crunch.isin(["centre", "best"]), CELL].drop_duplicates()
+    theirs = theirs.reindex(pd.MultiIndex.from_frame(wanted))
     if len(theirs) and theirs.n.notna().all():
         sources = {"published": theirs} | sources
     return pd.concat(sources, names=["source"])

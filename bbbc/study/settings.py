@@ -108,6 +108,12 @@ class Settings:
         names = ("runs", "max_evaluations", "population", "reading", "seed")
         return {name: getattr(self, name) for name in names}
 
+    @property
+    def checkpoints(self) -> list[int]:
+        """The evaluations after 1, 2, 4, ... populations, and at the end."""
+        doubling = (self.population * 2**power for power in range(63))
+        return [*(n for n in doubling if n < self.max_evaluations), self.max_evaluations]
+
     def load(self) -> list[Instance]:
         return [library.load(name) for name in self.instances]
 
@@ -118,8 +124,9 @@ class Settings:
         return table.set_index("instance")
 
     def sweep(self, **grid: Any) -> pd.DataFrame:
-        """`bbbc.sweep` under these settings, with `facts` and each run's `gap`."""
-        runs = experiment.sweep(self.load(), **self.protocol | grid).join(self.facts(), "instance")
+        """`bbbc.sweep` under these settings, with `checkpoints`, `facts` and each run's `gap`."""
+        arguments: dict[str, Any] = self.protocol | {"checkpoints": self.checkpoints} | grid
+        runs = experiment.sweep(self.load(), **arguments).join(self.facts(), "instance")
         return runs.assign(gap=gap(runs.cost, runs.optimum))
 
     def __str__(self) -> str:

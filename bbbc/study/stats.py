@@ -22,12 +22,27 @@ def gap(cost: ArrayLike, optimum: ArrayLike) -> np.ndarray:
 
 def varying(runs: pd.DataFrame) -> list[str]:
     """The settings in which these runs differ, so that no row of a table may pool them."""
-    settings = ["method", "crunch", "l", "reading", "population"]
-    return [name for name in settings if name in runs and runs[name].nunique() > 1]
+    settings = ["method", "crunch", "l", "reading", "population", "max_evaluations"]
+    found = [name for name in settings if name in runs and runs[name].nunique() > 1]
+    # A time limit gives each run its own budget. In a grid of budgets, several runs share a seed.
+    if "max_evaluations" in found and not runs.duplicated([*found[:-1], "seed"]).any():
+        found.pop()
+    return found
+
+
+def refuse_mixture(runs: pd.DataFrame, allowed: Sequence[str]) -> None:
+    for name in varying(runs):
+        if name not in allowed:
+            values = ", ".join(map(str, runs[name].unique()))
+            raise ValueError(
+                f"these runs differ in {name} ({values}), and would be pooled: take one at a time"
+            )
 
 
 def summarise(runs: pd.DataFrame, by: Sequence[str] = CELL, of: str = "cost") -> pd.DataFrame:
     """The paper's four statistics of a column, and the number of runs. Std divides by n - 1."""
+    if list(by) == CELL:
+        refuse_mixture(runs, allowed=CELL)
     costs = runs.groupby(list(by), sort=False)[of]
     return costs.agg(mean="mean", std="std", best="min", worst="max", n="size")
 
@@ -68,6 +83,11 @@ def duel(cells: pd.DataFrame) -> pd.DataFrame:
 
     The winner's mean is the lower by more than the 95% interval of the difference allows.
     """
+    if others := set(cells.index.unique("crunch")) - {"centre", "best"}:
+        raise ValueError(
+            f"a duel is of centre against best, and would leave out {', '.join(sorted(others))}: "
+            "see bbbc.study.rivals"
+        )
     gaps = average(cells, ["source", "crunch"])
     table = pd.DataFrame(index=cells.index.unique("source"))
     for rule, rival in [("centre", "best"), ("best", "centre")]:

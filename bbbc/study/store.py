@@ -195,8 +195,7 @@ def progress(folder: Path, settings: Settings) -> pd.DataFrame:
             parts = [pd.read_csv(path) for path in paths]
             break
     else:
-        runs = settings.sweep(**GRID, checkpoints=convergence.checkpoints(settings))
-        parts = [pd.read_csv(StringIO(convergence.quartiles(runs, settings)))]
+        parts = [pd.read_csv(StringIO(convergence.quartiles(settings.sweep(**GRID), settings)))]
     if len(parts) > 1:  # a table's own file does not name its rule and l
         cells = zip(parts, published.TABLES.values(), strict=True)
         parts = [part.assign(crunch=crunch, l=float(l)) for part, (crunch, l) in cells]

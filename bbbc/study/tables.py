@@ -38,18 +38,36 @@ def results(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The paper's four columns, as published and under each reading; and their formats."""
-    # A reading with changes has too long a name for a heading.
-    sources = {re.sub(".* .*", "variant", each.reading.iloc[0]): results(each) for each in runs}
-    theirs = published.cells().reindex(summarise(runs[0]).index).droplevel(["crunch", "l"])
-    if theirs.n.notna().all():
-        sources = {"published": theirs} | sources
+    """The paper's four columns, as published and for each set of runs; and their formats.
+
+    A heading names the settings in which the runs differ, or else their reading.
+    """
+    keys = varying(pd.concat(runs)) or ["reading"]
+    theirs: dict[str, pd.DataFrame] = {}
+    ours: dict[str, pd.DataFrame] = {}
+    for values, part in (part for each in runs for part in each.groupby(keys, sort=False)):
+        setting = dict(zip(keys, values, strict=True))
+        name = _heading(setting)
+        if not ours.setdefault(name, results(part)).equals(results(part)):
+            raise ValueError(f"two different sets of runs would both be headed {name!r}")
+        if (printed := published.like(part)) is not None:
+            cell = {key: value for key, value in setting.items() if key in ("crunch", "l")}
+            theirs[f"published {_heading(cell)}".strip()] = printed
+    sources = theirs | ours
     columns = {
         f"{statistic} {name}": table[statistic]
         for statistic in RESULT_FORMATS
         for name, table in sources.items()
     }
     return pd.DataFrame(columns), dict.fromkeys(columns, ".0f")
+
+
+def _heading(setting: dict[str, Any]) -> str:
+    # A reading with changes has too long a name.
+    return " ".join(
+        re.sub(".* .*", "variant", value) if isinstance(value, str) else f"{key} = {value:g}"
+        for key, value in setting.items()
+    )
 
 
 def leading(runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:

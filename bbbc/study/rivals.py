@@ -1,0 +1,56 @@
+"""One crunch rule against its rivals: a table, a test and a plot.
+
+Each takes the rows of one `Settings.sweep`, in which the rule to be judged comes first.
+"""
+
+from io import StringIO
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from . import convergence, plots, published, stats
+from .settings import Settings
+
+Table = tuple[pd.DataFrame, dict[str, str]]  # with its formats
+
+
+def table(runs: pd.DataFrame) -> Table:
+    """The rule's costs in the paper's layout, and each rival's mean, ours and then published."""
+    own, *others = _costs(runs).items()
+    means = {f"mean {name}": costs["mean"] for name, costs in others}
+    frame = own[1].drop(columns="n").add_prefix("own ").assign(**means)
+    return frame, dict.fromkeys(frame, ".0f")
+
+
+def tests(runs: pd.DataFrame, settings: Settings) -> Table:
+    """Welch's test against each rival, with Holm's correction for the number of instances."""
+    own, *others = _costs(runs).items()
+    columns = {}
+    for name, costs in others:
+        if name in set(runs.crunch) or settings.same_budget:  # or the contest would be unfair
+            test = stats.welch(own[1], costs)
+            words = ("better", "level", "worse")
+            columns[f"{name} p"] = test.holm
+            columns[f"{name} verdict"] = stats.verdict(test.difference < 0, test.holm, words)
+    frame = pd.DataFrame(columns)
+    return frame, dict.fromkeys(frame.columns[::2], ".2g")
+
+
+def plot(runs: pd.DataFrame, settings: Settings) -> Figure:
+    """How each rule converges, at each size of instance."""
+    stats.refuse_mixture(runs, allowed=["crunch"])
+    quartiles = pd.read_csv(StringIO(convergence.quartiles(runs, settings)))
+    quartiles = quartiles.join(settings.facts(), on="instance")
+    quartiles["size"] = quartiles.facilities.map("{} facilities".format)
+    return plots.bands(quartiles, by="size", height=2.2)
+
+
+def _costs(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A summary by instance for each rule, and for the paper's two if it has such rows."""
+    stats.refuse_mixture(runs, allowed=["crunch"])
+    rules = runs.groupby("crunch", sort=False)
+    costs = {name: stats.summarise(each, ["instance"]) for name, each in rules}
+    for rule in ("centre", "best"):
+        if (theirs := published.like(runs.assign(crunch=rule))) is not None:
+            costs[f"published {rule}"] = theirs
+    return costs

@@ -1,0 +1,124 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A crunch rule of your own
+#
+# **Does your rule beat the paper's two?** Edit the function `my_rule` below, and run all the cells.
+# You get a table, a test and a plot, saved for your manuscript. [The method](00_method.ipynb) says
+# what a crunch rule and a reading are.
+#
+# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
+# unpacked supplement that it came from.
+
+# %% tags=["parameters"]
+reading: str = "constant"  # fitted to the paper's tables; or literal, or "literal step=20"
+l: float = 1  # the l of Eq. 2; the paper tries 1, 2 and 3
+suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
+instances: str = ""  # comma-separated names; empty for the whole suite
+runs: int = 30  # per instance and rule
+max_evaluations: int = 80_000  # the budget of a run
+population: int = 40  # candidates per bang
+seed: int = 0  # fixes every run
+out: str = ""  # the folder to write to; empty for the project's out/
+
+# %%
+# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
+import numpy as np
+
+from bbbc import Population
+from bbbc.study import folders, published, rivals
+from bbbc.study.article import Article
+from bbbc.study.settings import Settings
+
+settings = Settings.checked(suite, instances, runs, max_evaluations, population, seed=seed)
+article = Article(
+    settings,
+    out=out or folders.spare(),
+    standard=False,  # so it never writes among the committed results
+    variables=globals(),
+    parameters="reading l suite instances runs max_evaluations population seed out",
+)
+
+# %% [markdown]
+# ## The rule
+#
+# Before each bang, a rule is given the population, and returns the point to scatter around: one
+# coordinate for each facility. It can look at the individuals `x` and their `costs`, and take
+# their `centre_of_mass()` or the `best()`; `help(Population)` has the rest. Three things to know:
+#
+# - Draw random numbers from `population.rng`, which the run's seed fixes, and not from `np.random`.
+# - Keep anything between bangs in the dictionary `population.memory`, which lasts for one run, and
+#   not in a global.
+# - Return coordinates, not bits. Under the paper's decoder, `bits + 0.5` has those bits.
+
+
+# %%
+def my_rule(population: Population) -> np.ndarray:
+    """Any one of the five cheapest individuals."""
+    cheapest = population.costs.argsort(kind="stable")[:5]
+    return population.x[population.rng.choice(cheapest)]
+
+
+results = settings.sweep(crunch=[my_rule, "centre", "best"], reading=reading, l=l)
+
+# %% [markdown]
+# ## The table
+#
+# The next table has your rule's costs in the paper's four columns, and the means of its rivals.
+
+# %%
+name, used = results.crunch[0], results.reading[0]
+subject = f"The crunch rule {name}, under the {used} reading at l = {l:g}"
+sources = published.beside({used: results}).index.unique("source")
+costs, formats = rivals.table(results)
+caption = f"{subject}: its own final costs, and the means of the paper's two rules."
+article.table("your_rule", costs, caption, formats, sources=sources)
+
+# %% [markdown]
+# ## The test
+#
+# Is a difference more than luck? The next table says whether your rule is significantly *better* or
+# *worse* than each rival, or *level* with it. The paper's means are tested only on its own budget.
+
+# %%
+tests, formats = rivals.tests(results, settings)
+caption = (
+    f"{subject}, against each rival: Welch's test at 5%, with p after Holm's correction over the "
+    "instances."
+)
+article.table("your_rule_tests", tests, caption, formats, sources=sources)
+
+# %% [markdown]
+# A fair rival is the strongest one, and *constant*'s best is weak: [the
+# explanation](explanation.ipynb) shows that choices which we fitted hold it back. Before you claim
+# a better algorithm, try `reading = "literal step=20"` too, and see what [a plain local
+# descent](04_beyond_the_paper.ipynb) does on the same budget.
+#
+# ## The plot
+#
+# The next figure shows how the three rules get there.
+
+# %%
+caption = (
+    "The lowest gap so far. A line is the median run and a band spans the quartiles, each averaged "
+    "over the instances of that size. Each panel has its own scale."
+)
+article.figure("your_rule", rivals.plot(results, settings), caption)
+
+# %% [markdown]
+# Last, we save the runs, the tables as CSV, Markdown and LaTeX, and the figure as PNG and PDF. All
+# their names begin with `your_rule`, so give each rule that you want to keep its own `out`. (`make`
+# executes this notebook too, but keeps none of these files.)
+
+# %%
+article.runs("your_rule", results, settings.load())
+article.save()

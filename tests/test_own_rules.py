@@ -1,0 +1,217 @@
+"""A first attempt at a crunch rule gives the right rows, or the reader is told."""
+
+import importlib
+import io
+import runpy
+import sys
+import threading
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import ROOT
+
+import bbbc
+from bbbc.reading import DECODERS
+
+SMALL = dict(runs=11, max_evaluations=4000, reading="constant", progress=False)
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")  # a sound rule gets no warning
+either_way = pytest.mark.parametrize("jobs", [1, 2])
+ALPHA = 0
+
+
+def outcome(crunch, jobs=1, **changes):
+    rows = bbbc.sweep("generated50d", crunch=crunch, jobs=jobs, **SMALL | changes)
+    return rows[["cost", "found_at", "open"]].to_numpy().tolist()
+
+
+def record(population):
+    return population.record
+
+
+def first(population):
+    return population.x[0]
+
+
+@pytest.fixture
+def attempts():
+    return runpy.run_path(str(ROOT / "tests/inputs/rules.py"))
+
+
+@pytest.fixture
+def write_module(tmp_path, monkeypatch):
+    """Writes a module, and imports or reloads it."""
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    names = set()
+
+    def write(name, source):
+        (tmp_path / f"{name}.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path)
+        names.add(name)
+        loaded = sys.modules.get(name)
+        return importlib.reload(loaded) if loaded else importlib.import_module(name)
+
+    yield write
+    for name in names:
+        del sys.modules[name]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from my_helper import pick\ndef mine(p): return pick(p)",
+        "import my_helper\ndef mine(p): return my_helper.pick(p)",
+        "def mine(p):\n import my_helper\n return my_helper.pick(p)",
+        "import functools, my_helper\n@functools.cache\ndef get(): return my_helper.pick\n"
+        "def mine(p): return get()(p)",
+        "from my_helper import pick\nclass Mine:\n def __call__(self, p): return pick(p)\n"
+        "mine = Mine()",
+    ],
+    ids=["from", "module", "late import", "cached", "object"],
+)
+def test_a_reloaded_rule_on_a_new_path_is_run_as_it_is_now(write_module, source):
+    assert outcome(record, jobs=2) != outcome(first)  # and now the workers are running
+    for body, twin in [("p.record", record), ("p.x[0]", first)]:
+        write_module("my_helper", f"def pick(p): return {body}")
+        assert outcome(write_module("my_rules", source).mine, jobs=2) == outcome(twin)
+
+
+def test_what_counts_is_the_module_in_memory_not_its_file(write_module, tmp_path):
+    module = write_module("my_rules", "ROW = 5\ndef mine(p): return p.x[ROW]")
+    module.ROW = 0
+    (tmp_path / "my_rules.py").write_text("half an edit")
+    assert outcome(module.mine, jobs=2) == outcome(first)
+
+
+class Picks:
+    def __call__(self, population):
+        return population.x[ALPHA]
+
+
+def test_copying_a_rule_leaves_its_class_as_it_was():
+    method = Picks.__call__
+    assert outcome(Picks()) == outcome(first)
+    assert Picks.__call__ is method
+
+
+def test_state_in_a_global_is_named_and_reaches_no_other_run(attempts):
+    for jobs in (1, 2, 1):
+        with pytest.warns(UserWarning, match=r"rule remembers .*\.memory.*\.rng"):
+            assert outcome(attempts["remembers"], jobs) == outcome("best")
+
+
+def leaky_rules():
+    seen, calls, rng = {}, [0], np.random.default_rng(0)
+
+    def caches(population):
+        return seen.setdefault(population.k, population.record)
+
+    def counts(population):
+        calls[0] += 1
+        return population.x[calls[0] % 7]
+
+    def shares_a_generator(population):
+        return rng.choice(population.x)
+
+    def gambles_late(population):
+        return population.record + (population.k > 95) * np.random.random(50)
+
+    return [caches, counts, shares_a_generator, gambles_late]
+
+
+@pytest.mark.parametrize("rule", leaky_rules(), ids=lambda rule: rule.__name__)
+@pytest.mark.parametrize("changes", [{}, {"runs": 2, "time_limit": 20}], ids=["budget", "timed"])
+def test_every_kind_of_leak_is_named(rule, changes):
+    with pytest.warns(UserWarning, match=f"rule {rule.__name__} made two different runs"):
+        outcome(rule, **changes)
+
+
+@either_way
+def test_foreign_random_numbers_are_named_at_every_sweep(attempts, jobs):
+    with warnings.catch_warnings(record=True, action="default") as caught:
+        for _ in range(2):
+            outcome(attempts["gambles"], jobs, runs=1)
+    assert ["rule gambles" in str(each.message) for each in caught] == [True, True]
+
+
+def test_a_spy_sees_each_bang_once_and_is_not_blamed():
+    seen = []
+
+    def spy(population):
+        seen.append(population.k)
+        return population.record
+
+    assert outcome(spy) == outcome("best")
+    assert seen == list(range(1, 100)) * 11
+    assert outcome(spy, jobs=2) == outcome("best")
+
+
+@either_way
+def test_a_rule_that_cannot_be_copied_runs(attempts, jobs, tmp_path):
+    lock = threading.Lock()
+
+    def locks(population):
+        with lock:
+            return population.record
+
+    with (tmp_path / "log").open("w") as log:
+        assert outcome(attempts["Logs"](log), jobs) == outcome(locks, jobs) == outcome("best")
+    assert (tmp_path / "log").read_text().endswith("98\n99\n")
+
+
+def test_a_leak_is_found_in_a_rule_that_cannot_be_copied(attempts):
+    class Counts(attempts["Logs"]):
+        def __call__(self, population):
+            self.file.write(b".")
+            return population.x[self.file.tell() % 7]
+
+    with pytest.warns(UserWarning, match="rule Counts made two"):
+        outcome(Counts(io.BufferedWriter(io.BytesIO())))
+
+
+@either_way
+@pytest.mark.parametrize("decoder", ["floor", "sign", "truncate"])
+def test_bits_cast_to_numbers_are_named(attempts, jobs, decoder):
+    with pytest.warns(UserWarning, match="rule votes returned only whole numbers.*bits [+-] 0.5"):
+        outcome(attempts["votes"], jobs, reading=f"constant decoder={decoder}")
+
+
+@pytest.mark.parametrize("decoder", DECODERS)
+def test_the_advice_on_bits_keeps_them_and_draws_no_warning(decoder):
+    def solve(rule):
+        reading = f"constant decoder={decoder}"
+        bbbc.solve(bbbc.load("generated16a"), crunch=rule, reading=reading, max_evaluations=200)
+
+    with pytest.raises(ValueError, match="bits, not coordinates") as raised:
+        solve(lambda population: population.decode(population.record))
+
+    def follows(population):
+        bits = population.decode(population.record)
+        point = eval(str(raised.value).split("`")[1], {"bits": bits})
+        assert (population.decode(point) == bits).all()
+        return point
+
+    solve(follows)
+
+
+def test_whole_numbers_that_are_sound_draw_no_warning():
+    clipped = outcome(record, reading="constant lower=0 upper=1 step=1e6")
+    assert clipped == outcome("best", reading="constant lower=0 upper=1 step=1e6")
+    outcome(lambda population: np.sign(population.record), reading="constant decoder=sign")
+
+
+def test_a_rule_that_no_method_calls_is_named():
+    instance = bbbc.load("generated16a")
+    for call in [
+        lambda: outcome(["centre", record], method="cyclic"),
+        lambda: outcome(record, method=["cyclic", "random"]),
+        lambda: bbbc.solve(instance, method="cyclic", crunch=record, max_evaluations=9),
+        lambda: bbbc.minimize(np.sum, 3, method="cyclic", crunch=record, max_evaluations=9),
+    ]:
+        with pytest.warns(UserWarning, match="never calls a crunch rule .*record"):
+            call()
+    with pytest.warns(UserWarning, match="ignores l"):
+        outcome("best", method="random", l=[1, 2])
+    rows = bbbc.sweep(instance, method=["paper", "cyclic"], crunch=record, jobs=1, **SMALL)
+    pd.testing.assert_series_equal(rows.crunch, pd.Series(["record"] * 22, name="crunch"))

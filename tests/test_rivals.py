@@ -1,0 +1,163 @@
+"""`bbbc.study` keeps rules apart, and `your_rule` takes one to a table, a test and a plot."""
+
+import shutil
+
+import pandas as pd
+import pytest
+import scipy.stats
+from conftest import ROOT, contents, needs_orlib
+from test_cells import Reader
+
+from bbbc.study import convergence, plots, published, rivals, stats, tables
+from bbbc.study.article import Article
+from bbbc.study.settings import Settings
+
+SETTINGS = Settings("generated", ("generated16a", "generated50d"), 5, 800, reading="constant")
+
+
+def mine(population):
+    return population.x[0]
+
+
+def _other(population):
+    return population.x[1]
+
+
+@pytest.fixture(scope="module")
+def runs():
+    return SETTINGS.sweep(crunch=[mine, "centre", "best", _other], jobs=1)
+
+
+def of(runs, rule):
+    return runs[runs.crunch == rule]
+
+
+def test_each_rule_has_its_own_rows_and_columns(runs):
+    table = tables.results(runs)
+    wide = tables.side_by_side(of(runs, "mine"), runs[runs.crunch != "mine"])[0]
+    for rule in runs.crunch.unique():
+        means = of(runs, rule).groupby("instance").cost.mean().tolist()
+        assert table.loc[rule]["mean"].tolist() == wide[f"mean {rule}"].tolist() == means
+        alone = convergence.quartiles(of(runs, rule), SETTINGS).splitlines()[1:]
+        assert {f"{rule},{line}" for line in alone} < set(
+            convergence.quartiles(runs, SETTINGS).split()
+        )
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"method": ["paper", "random"]},
+        {"reading": ["constant", "literal"]},
+        {"population": [10, 20]},
+        {"max_evaluations": [100, 200]},
+    ],
+    ids=lambda grid: next(iter(grid)),
+)
+def test_no_other_setting_is_pooled_either(grid):
+    runs = SETTINGS.sweep(**grid)
+    assert tables.results(runs).index.names == [*grid, "instance"]
+    for pool in (stats.summarise, rivals.table, lambda runs: published.beside({"ours": runs})):
+        with pytest.raises(ValueError, match=f"differ in {next(iter(grid))}"):
+            pool(runs)
+
+
+def test_the_budgets_that_a_time_limit_leaves_are_one_setting(runs):
+    timed = of(runs, "best").assign(max_evaluations=range(10))
+    assert tables.results(timed).equals(tables.results(of(runs, "best")))
+
+
+def test_what_cannot_be_told_apart_is_refused(runs):
+    with pytest.raises(ValueError, match="both be headed"):
+        tables.side_by_side(of(runs, "mine"), of(runs, "best").assign(crunch="mine"))
+    with pytest.raises(ValueError, match="leave out _other, mine"):
+        stats.duel(published.beside({"ours": runs}))
+
+
+def test_the_plots_give_each_rule_a_style_and_a_name(runs):
+    cells = published.beside({"ours": runs})
+    means = stats.average(cells, ["source", "crunch", "instance", "l"])
+    for figure in [
+        rivals.plot(runs, SETTINGS),
+        plots.dots(means, by="l", height=2),
+        plots.curves(means, "l", "crunch", "instance", 2),
+    ]:
+        handles, labels = figure.axes[0].get_legend_handles_labels()
+        lines = [handle[0] if isinstance(handle, tuple) else handle for handle in handles]
+        assert len({line.get_color() for line in lines}) == 4
+        assert [label.split()[-1] for label in labels] == list(runs.crunch.unique())
+
+
+def test_the_tests_are_scipys_with_holms_correction(runs):
+    table = rivals.tests(runs, SETTINGS)[0]
+    costs = runs.groupby(["crunch", "instance"]).cost
+    for rival in ("centre", "best"):
+        pairs = [
+            [costs.get_group((rule, name)) for rule in ("mine", rival)] for name in table.index
+        ]
+        p = [scipy.stats.ttest_ind(*pair, equal_var=False).pvalue for pair in pairs]
+        low = min(1, 2 * min(p))
+        assert sorted(table[f"{rival} p"]) == pytest.approx([low, max(low, *p)])
+    handicapped = runs.assign(cost=runs.cost + 1e7 * (runs.crunch == "mine"))
+    assert set(rivals.tests(handicapped, SETTINGS)[0]["best verdict"]) == {"worse"}
+
+
+@needs_orlib
+def test_the_published_means_are_those_of_the_same_l_and_tested_only_on_their_budget():
+    settings = Settings(instances=("cap71",), runs=2, max_evaluations=200)
+    runs = settings.sweep(crunch=[mine, "centre", "best"], l=2, jobs=1)
+    table = rivals.table(runs)[0].loc["cap71"]
+    for rule, number in {"centre": 3, "best": 6}.items():
+        assert table[f"mean published {rule}"] == published.table(number)["mean"].cap71
+    assert "published best p" not in rivals.tests(runs, settings)[0]
+    assert "published best p" in rivals.tests(runs, Settings())[0]
+    wide = tables.side_by_side(of(runs, "mine"), of(runs, "best"))[0]
+    assert list(wide)[:3] == ["mean published best", "mean mine", "mean best"]
+
+
+@pytest.mark.parametrize(
+    "column, value, complaint",
+    [
+        ("cost", 1.5, "the facilities that it opens cost"),
+        ("open", "0 99", "the facilities that it opens cost"),
+        ("seed", 1, "recorded settings give"),
+        ("found_at", 801, "do not fit its budget"),
+        ("evaluations", 799, "do not fit its budget"),
+    ],
+)
+def test_verify_checks_what_it_can_of_a_functions_runs(
+    runs, tmp_path, cli, column, value, complaint
+):
+    article = Article(SETTINGS, tmp_path)
+    article.runs("all", runs, SETTINGS.load())
+    article.runs("alone", of(runs, "mine"), SETTINGS.load())
+    article.save()
+    status, report, _ = cli("verify", tmp_path)
+    assert status == 0 and report.count("10 runs of mine were not repeated") == 2
+    stored = pd.read_csv(tmp_path / "data/runs/all.csv", dtype=str)
+    stored.loc[0, column] = str(value)
+    stored.to_csv(tmp_path / "data/runs/all.csv", index=False)
+    status, report, _ = cli("verify", tmp_path)
+    assert status == 1 and "run 0 (mine, l = 1)" in report and complaint in report
+
+
+def test_the_notebook_stands_alone_and_keeps_off_the_studys_files(tmp_path, monkeypatch, cli):
+    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
+    (tmp_path / "pyproject.toml").touch()
+    before = contents(tmp_path)
+    monkeypatch.chdir(tmp_path / "notebooks")
+    Reader("your_rule", out="").run_from(1)
+    made = dict(contents(tmp_path).items() - before.items())
+    assert len(made) == 10
+    assert all(name.startswith("out/") and "/your_rule" in name for name in made)
+    assert cli("verify", tmp_path / "out")[0] == 0
+    with pytest.raises(ValueError, match="committed results"):
+        Reader("your_rule", out="..").run_from(1)
+
+
+def test_reproduce_executes_it_and_keeps_none_of_its_files(quick):
+    assert [path.name for path in sorted(quick.rglob("your_rule*"))] == [
+        "your_rule.ipynb",
+        "your_rule.py",
+    ]
+    assert "under the constant reading" in (quick / "notebooks/your_rule.ipynb").read_text("utf-8")
