@@ -2,18 +2,26 @@
 
 import errno
 import os
+import shutil
 import signal
 import tempfile
 import threading
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 
-def write(path: Path, content: str | bytes) -> None:
-    """Replace `path` in one step, creating its folder if need be."""
+def write(path: Path, content: str | bytes, like: Path | None = None) -> None:
+    """Replace `path` in one step, creating its folder if need be.
+
+    The new file gets the owner and the permissions of the old one, which may have moved to `like`.
+    """
     data = content.encode() if isinstance(content, str) else content
+    if (descriptor := _descriptor(path)) is not None:
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(data)
+        return
     if path.exists() and not path.is_file():  # a pipe or a device is written to, never replaced
         path.write_bytes(data)
         return
@@ -22,10 +30,29 @@ def write(path: Path, content: str | bytes) -> None:
     partial = _beside(path)
     try:
         with _naming(path):
-            partial.write_bytes(data)
+            with partial.open("wb") as stream:
+                _copy_access(like or path, partial)
+                stream.write(data)
             os.replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _descriptor(path: Path) -> int | None:
+    """The stream that the shell has opened on this file, as for /dev/stdout or /dev/fd/3."""
+    for descriptor in (1, 2, path.name):
+        with suppress(OSError, ValueError, OverflowError):
+            if os.path.samestat(path.stat(), os.fstat(int(descriptor))):
+                return int(descriptor)
+    return None
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    with suppress(OSError):  # there is no old file, or this disk has no permissions
+        shutil.copystat(old, new)
+    with suppress(OSError, AttributeError):  # Windows has no chown, and only root may give away
+        os.chown(new, -1, old.stat().st_gid)
+        os.chown(new, old.stat().st_uid, -1)
 
 
 def write_all(folder: Path, contents: Mapping[str, str | bytes]) -> None:
@@ -40,10 +67,11 @@ def write_all(folder: Path, contents: Mapping[str, str | bytes]) -> None:
                         if not parent.exists():
                             parent.mkdir(exist_ok=True)
                             undo.callback(parent.rmdir)
-                    if path.exists():
-                        earlier.append(_move_aside(path))
-                        undo.callback(os.replace, earlier[-1], path)
-                    write(path, content)
+                    aside = _move_aside(path) if path.exists() else None
+                    if aside:
+                        earlier.append(aside)
+                        undo.callback(os.replace, aside, path)
+                    write(path, content, like=aside)
                     undo.callback(path.unlink)
             undo.pop_all()
         for path in earlier:

@@ -31,7 +31,7 @@ seed: int = 0  # fixes every random number
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %%
-# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
+# Set-up: check the settings, and open an Article, which shows each result and saves them all.
 import inspect
 
 import numpy as np

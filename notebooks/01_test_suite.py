@@ -25,7 +25,7 @@ instances: str = ""  # comma-separated names; empty for the whole suite
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %%
-# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
+# Set-up: check the settings, and open an Article, which shows each result and saves them all.
 import pandas as pd
 
 import bbbc

@@ -27,7 +27,7 @@ seed: int = 0  # fixes every run
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %% tags=["aside"]
-# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
+# Set-up: check the settings, and open an Article, which shows each result and saves them all.
 from bbbc import checks
 from bbbc.study import captions, convergence, plots, published, stats, tables
 from bbbc.study.article import Article, beside_chance, say

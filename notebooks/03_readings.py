@@ -30,7 +30,7 @@ seed: int = 0  # fixes every run
 out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
 
 # %%
-# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
+# Set-up: check the settings, and open an Article, which shows each result and saves them all.
 from dataclasses import replace
 
 import numpy as np

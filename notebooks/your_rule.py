@@ -20,7 +20,7 @@
 # unpacked supplement that it came from.
 
 # %% tags=["parameters"]
-reading: str = "constant"  # fitted to the paper's tables; or literal, or "literal step=20"
+reading: str = "constant"  # fitted to the paper's tables; or literal; changes may follow
 l: float = 1  # the l of Eq. 2; the paper tries 1, 2 and 3
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
 instances: str = ""  # comma-separated names; empty for the whole suite
@@ -31,7 +31,7 @@ seed: int = 0  # fixes every run
 out: str = ""  # the folder to write to; empty for the project's out/
 
 # %%
-# Set-up: check the parameters, and open an Article, which shows each result and saves them all.
+# Set-up: check the settings, and open an Article, which shows each result and saves them all.
 import numpy as np
 
 from bbbc import Population

@@ -104,17 +104,24 @@ def test_the_notebooks_that_read_a_study_are_guarded_too(name, quick):
         "made = settings.seed",
         "made = str(settings)",
         "_made = [settings]",
+        "made = settings.runs / 2",
+        "made = None",
     ],
 )
 def test_nothing_that_a_skipped_cell_made_outlives_its_parameters(definition):
     reader = Reader("02_experiment")
     reader.run([1])
-    exec(f"import functools\nfrom math import tau, sin\n{definition}", reader.variables)
+    imported = {}
+    for variables in (imported, reader.variables):
+        exec("import functools, os.path as paths", variables)
+        exec("from math import pi, tau as turn, sin, cos as cosine", variables)
+        exec("from numpy import newaxis; from bbbc.library import TIMEOUT, SOURCES", variables)
+    exec(definition, reader.variables)
     reader.variables["seed"] = 1
     reader.run([1])
     assert not {"made", "_made"} & set(reader.variables)
     assert {"made", "_made"} & set(reader.variables["earlier"])
-    assert {"functools", "sin"} <= set(reader.variables)
+    assert set(imported) <= set(reader.variables)
 
 
 def test_a_quick_study_never_lends_its_runs_to_another(quick, tmp_path):

@@ -14,7 +14,7 @@ import pytest
 from conftest import ROOT, contents, edit, needs_orlib, python
 
 from bbbc.commands import manuscript, reproduce
-from bbbc.commands.kernel import Kernel, _set, is_parameters
+from bbbc.commands.kernel import Kernel, is_parameters, set_parameters
 from bbbc.study import folders, published, store
 from bbbc.study.settings import Settings
 
@@ -129,7 +129,7 @@ def test_a_failure_names_its_notebook_and_changes_nothing(checkout):
 
 def test_a_parameter_without_a_type_is_set_too():
     cell = "seed = 7  # mine\nout: str = 'a # b'"
-    assert _set(cell, {"seed": 0, "out": ""}) == 'seed = 0  # mine\nout: str = ""'
+    assert set_parameters(cell, {"seed": 0, "out": ""}) == 'seed = 0  # mine\nout: str = ""'
 
 
 def test_a_setting_made_in_a_later_cell_is_refused(quick, checkout, monkeypatch, cli):

@@ -3,6 +3,8 @@
 import inspect
 import json
 import pkgutil
+import re
+from unittest.mock import Mock
 
 import pandas as pd
 import papermill
@@ -11,9 +13,14 @@ from conftest import ROOT
 
 import bbbc
 from bbbc.experiment import OPTIONS, run_seed
+from bbbc.methods import plain
+from bbbc.methods.options import Options
+from bbbc.study import convergence, plots, retired, screen, stats
+from bbbc.study.article import Article
+from bbbc.study.settings import Settings
 
 RELEASED = ROOT / "tests/released"
-STORED_RUNS = {"691cd41": 18, "94350b6": 88, "e68c28e": 80}
+STORED_RUNS = {"691cd41": 18, "94350b6": 88, "e68c28e": 80, "f9cc54a": 40}
 RUNS = pd.concat(
     pd.read_csv(RELEASED / commit / "runs.csv", converters={"cost": float})
     for commit in STORED_RUNS
@@ -69,3 +76,50 @@ def test_a_name_that_the_released_notebooks_use_takes_its_released_arguments(nam
 def test_notebook_parameters_keep_their_defaults(notebook, defaults):
     found = papermill.inspect_notebook(ROOT / f"notebooks/{notebook}.ipynb")
     assert {name: found[name]["default"] for name in defaults} == defaults
+
+
+# What only earlier notebooks use. The retired statistics are in test_stats.py and test_levels.py.
+
+
+def test_the_retired_plots_draw():
+    figure, parts = plots.by_size(pd.Series({"a": 25, "b": 16, "c": 25}), height=2)
+    panels = [(ax.get_title("left"), list(names)) for ax, names in parts]
+    assert panels == [("16 facilities", ["b"]), ("25 facilities", ["a", "c"])]
+    ax = figure.axes[0]
+    (drawn,) = ax.plot([10, 100], [1, 2], **plots.published("best"))
+    assert (drawn.get_label(), drawn.get_markerfacecolor()) == ("published, best", "white")
+    plots.evaluations_axis(ax, 8000)
+    assert (ax.get_xscale(), ax.get_xlim()) == ("log", (10, 10_000))
+    assert plots.export(figure, "png").startswith(b"\x89PNG")
+
+
+def test_the_retired_caveat_quotes_the_survey():
+    centre = {"RMS t": 2, "chance from": 0.5, "chance to": 1.5}
+    record = {"constant": {"against published": [1, 1.25, 9], "pooled": {"centre": centre}}}
+    assert re.search(r"3 other seeds.* 1\.25\..* 2\.00, beyond", screen.caveat(record))
+
+
+def test_a_kept_place_takes_a_later_answer(tmp_path, monkeypatch):
+    monkeypatch.setattr(retired, "display", display := Mock())
+    article = Article(Settings(), tmp_path)
+    article.show("Yes.", article.keep_place())
+    assert display.call_args.kwargs == {"display_id": True}
+    assert display.return_value.update.call_args.args[0].data == "Yes."
+
+
+def test_the_retired_checkpoints_and_populations():
+    assert convergence.checkpoints(Settings(max_evaluations=200)) == [40, 80, 160, 200]
+    options, seen = Options.checked(max_evaluations=120), []
+    plain.search(lambda bits: bits.sum(axis=1), 5, options, seen)
+    assert len(seen) == 2 and (seen[0] == plain.first_population(5, options)).all()
+
+
+def test_nothing_of_today_uses_what_is_retired():
+    assert not hasattr(stats, "by_size")
+    members = inspect.getmembers(retired, inspect.isfunction)
+    names = "|".join(name for name, each in members if each.__module__ == retired.__name__)
+    for path in [*ROOT.glob("notebooks/*.py"), *ROOT.glob("bbbc/**/*.py")]:
+        used = re.findall(
+            rf"\b(?:stats|plots|screen|convergence)\.(?:{names})\b", path.read_text("utf-8")
+        )
+        assert not used, path.name

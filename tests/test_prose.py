@@ -9,7 +9,7 @@ import subprocess
 
 import nbformat
 import pytest
-from conftest import ROOT
+from conftest import ROOT, python
 
 from bbbc.commands import byline, manuscript, pages, prose, report, supplement
 from bbbc.study import store
@@ -148,7 +148,12 @@ def test_an_authors_image_is_shown_and_travels_with_the_supplement(study):
     (study / "notebooks/my sketch.png").write_bytes(PNG)
     add_cell(study, "![a](my%20sketch.png)")
     assert base64.b64encode(PNG).decode() in page_of_method(study)
-    assert supplement._own_files(study)["notebooks/my sketch.png"] == PNG
+    (study / "notebooks/my_module.py").write_bytes(b"A = 1")
+    carried = supplement._own_files(study)
+    assert (carried["notebooks/my sketch.png"], carried["notebooks/my_module.py"]) == (
+        PNG,
+        b"A = 1",
+    )
 
 
 def test_a_repeated_cell_is_kept_and_an_unclosed_one_swallows_nothing(study):
@@ -201,8 +206,9 @@ def test_the_byline_is_that_of_the_authors_checkout(study):
 
 def test_no_author_is_invented(study):
     (study / "CITATION.cff").write_text("title: Mine")
-    assert byline.read(study) == ([], [], [])
-    assert "replication Abstract" in text_of(report.build(study))
+    with pytest.warns(UserWarning, match="CITATION.cff has no `authors`"):
+        assert byline.read(study) == ([], [], [])
+        assert "replication Abstract" in text_of(report.build(study))
 
 
 @pytest.mark.parametrize("text", ["authors: [", "authors: Ada", "authors: [{email: a}]", ""])
@@ -210,3 +216,66 @@ def test_a_faulty_citation_is_named(study, cli, text):
     (study / "CITATION.cff").write_text(text)
     status, _, error = cli("report", study)
     assert status == 1 and "CITATION.cff" in error
+
+
+def test_the_lines_that_jupyterlab_reads_its_own_way(study):
+    add_cell(study, (ROOT / "tests/inputs/prose.md").read_text("utf-8"))
+    page = page_of_method(study)
+    for text in html.unescape(re.sub("<[^>]*>", "", page)), text_of(report.build(study)):
+        for words in [
+            "in table_2.csv, and the gap(s) beside",
+            "from $5 to $10 a day",
+            "echo $RUNS",
+        ]:
+            assert words in text
+    assert "<code>echo $RUNS   $SEED</code>" in page
+    assert 'href="https://example.org/notes_(draft)"' in page
+    assert b"https://example.org/notes_" in (study / report.PATH).read_bytes()
+
+
+@pytest.mark.parametrize(
+    "before", ["*a*", "**a**", "~~a~~", "[a](https://example.org)", "`a`", "$a$"]
+)
+def test_no_text_is_taken_for_typst_code(before, tmp_path):
+    endings = [".b", "(b)", "[b]", ";b", "<span>(b)</span>"]
+    cells = [prose.markdown(f"{before}{ending}") for ending in endings]
+    (tmp_path / "a.pdf").write_bytes(report._compile(prose.convert(cells, "typst")))
+    assert re.sub("[a𝑎 ]", "", text_of(tmp_path / "a.pdf")) == ".b(b)[b];b(b)"
+
+
+@pytest.mark.parametrize(
+    "text, markup",
+    [
+        ("    echo $A\n      echo  $B \\(c\\)", "echo $A\n  echo  $B \\(c\\)</code>"),
+        (">     $A\n>     $B", "$A\n$B</code>"),
+        ("1. item\n\n    $ x $", '<span class="math inline">'),
+        ("<code>$ x $</code>", "<code>$ x $</code>"),
+        ("[a]\n\n[a]: https://example.org/$b$\\(c\\)", 'href="https://example.org/$b$(c)"'),
+        ("## The effect of $l$", 'id="the-effect-of-l"'),
+    ],
+)
+def test_a_formula_is_one_only_in_text(text, markup):
+    assert markup in prose.convert([prose.markdown(text)], "html5")
+
+
+@pytest.mark.parametrize("name", ["run_05:14", "sonuç"])
+def test_images_are_found_in_any_folder_and_locale(tmp_path, name):
+    folder = tmp_path / name
+    shutil.copytree(ROOT / "bbbc", folder / "bbbc", ignore=shutil.ignore_patterns("__pycache__"))
+    (folder / "çizim.png").write_bytes(PNG)
+    code = (
+        "from bbbc.commands import pages, prose\n"
+        "assert prose.HERE.is_relative_to(prose.Path.cwd())\n"
+        "print(pages.page('a', [prose.markdown('![a](%C3%A7izim.png)')], [prose.Path.cwd()]))"
+    )
+    done = python("-c", code, cwd=folder, LC_ALL="C")
+    assert base64.b64encode(PNG).decode() in done.stdout and not done.stderr
+
+
+@pytest.mark.parametrize("null", ["null", "~", "", "NULL"])
+def test_a_null_in_the_citation_is_left_out(study, null):
+    entries = (
+        f"authors:\n  - name: 'null'\n    affiliation: {null}\ndoi: {null}\nidentifiers: {null}"
+    )
+    (study / "CITATION.cff").write_text(entries)
+    assert byline.read(study) == (["null"], [""], [])

@@ -2,14 +2,18 @@
 
 import os
 import shutil
+import subprocess
+import sys
 
+import jupytext
 import nbformat
 import pytest
 from conftest import ROOT, contents, edit
 from jupytext.cli import jupytext as command
 
 from bbbc import files
-from bbbc.commands import reproduce
+from bbbc.commands import edits, reproduce
+from bbbc.commands.kernel import Kernel
 from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
@@ -57,10 +61,10 @@ def refuse_to_move(monkeypatch, name):
     monkeypatch.setattr("pathlib.Path.replace", lambda path, to: guarded(path, to) or to)
 
 
-def edit_later(path, old, new):
+def edit_earlier(path, old, new):
+    """As if a pull had touched every other file since."""
     edit(path, old, new)
-    later = path.stat().st_mtime + 10
-    os.utime(path, (later, later))
+    os.utime(path, (0, 0))
 
 
 def test_a_file_that_cannot_be_replaced_is_named_and_nothing_changes(out, cli, monkeypatch):
@@ -112,18 +116,137 @@ def test_a_notebook_that_cannot_write_says_so_at_once(tmp_path, obstacle):
 @pytest.mark.parametrize("name", ["00_method", "tables/table_3"])
 @pytest.mark.parametrize("old, new", [('"source": [', '"source": ["# Mine\\n",'), ("{", "<<<")])
 def test_an_edit_to_an_ipynb_alone_is_refused_with_out(checkout, cli, name, old, new):
-    edit_later(checkout / f"notebooks/{name}.ipynb", old, new)
+    edit_earlier(checkout / f"notebooks/{name}.ipynb", old, new)
     status, _, error = cli(*QUICK, "--out", "elsewhere")
     assert status == 1 and f"{os.path.basename(name)}.ipynb has edits" in error
     assert not (checkout / "elsewhere").exists()
 
 
-def test_an_edit_to_an_output_notebook_is_kept(out, cli):
+def test_every_edit_to_an_output_notebook_is_kept(out, cli):
     assert cli(*QUICK)[0] == 0
-    edit_later(out / "notebooks/00_method.ipynb", '"source": [', '"source": ["# Mine\\n",')
+    for word in ("First", "Second"):
+        path = out / "notebooks/00_method.ipynb"
+        edit_earlier(path, '"source": [', f'"source": ["# {word}\\n",')
+        assert cli(*QUICK)[0] == 0
+    second, first = sorted(out.rglob("*.bak"))
+    assert first.name == "00_method.ipynb.bak" and b"# First" in first.read_bytes()
+    assert b"# Second" in second.read_bytes()
+
+
+CHANGES = {
+    "text": lambda cells: cells[0].update(source="Mine"),
+    "added": lambda cells: cells.append(nbformat.v4.new_code_cell("mine = 1")),
+    "removed": lambda cells: cells.pop(0),
+    "moved": lambda cells: cells.reverse(),
+    "repeated": lambda cells: cells.append(cells[0].copy()),
+    "tag": lambda cells: cells[0].metadata.update(tags=["appendix"]),
+    "slide": lambda cells: cells[0].metadata.update(slideshow={"slide_type": "skip"}),
+    "parameter": lambda cells: cells[1].update(source=cells[1].source + "\nalpha = 2"),
+}
+
+
+def change(path, how):
+    notebook = jupytext.read(path)
+    CHANGES[how](notebook.cells)
+    for cell in notebook.cells:
+        cell.id = str(id(cell))
+    jupytext.write(notebook, path)
+
+
+@pytest.mark.parametrize("how", CHANGES)
+@pytest.mark.parametrize("changed", [["ipynb"], ["py"], ["ipynb", "py"]], ids="+".join)
+def test_edits_are_told_by_content_whatever_else_a_pull_has_changed(checkout, how, changed):
+    notebooks = checkout / "notebooks"
+    for kind in changed:
+        change(notebooks / f"01_test_suite.{kind}", how)
+    os.utime(notebooks / f"01_test_suite.{changed[0]}", (0, 0))
+    if how != "repeated":  # of which an edit to the .py would hide nothing
+        edit(notebooks / "01_test_suite.py", "The next table describes", "The next table lists")
+    unsynced = [path.name for path in edits.unsynced(notebooks)]
+    assert unsynced == ["01_test_suite.ipynb"] * (changed == ["ipynb"])
+
+
+def test_syncing_is_advised_only_where_it_loses_nothing(checkout):
+    notebooks = checkout / "notebooks"
+    change(notebooks / "01_test_suite.ipynb", "text")
+    with pytest.raises(ValueError, match="save 01_test_suite.ipynb again and run `jupytext --sync"):
+        edits.refuse_unsynced(notebooks)
+    change(notebooks / "01_test_suite.py", "added")
+    with pytest.raises(ValueError, match="Copy them there"):
+        edits.refuse_unsynced(notebooks)
+
+
+def test_a_notebook_without_a_record_is_kept_rather_than_refused(out, cli):
     assert cli(*QUICK)[0] == 0
-    (kept,) = out.rglob("*.bak")
-    assert kept.name == "00_method.ipynb.bak" and b"# Mine" in kept.read_bytes()
+    for folder in (out.parent, out):
+        edit(folder / "notebooks/00_method.ipynb", '"executed"', '"other"')
+        edit(folder / "notebooks/00_method.ipynb", "A firm has", "My firm has")
+    assert cli(*QUICK)[0] == 0
+    assert b"My firm" in (out / "notebooks/00_method.ipynb.bak").read_bytes()
+
+
+AUTHORS_CELLS = """
+# %% A title
+import my_package.inner
+from my_module import WORD
+
+print(WORD, my_package.inner.WORD, open("word.txt").read())
+
+# %% editable=true slideshow={"slide_type": ""} tags=[]
+1
+
+# %% [markdown] editable=false raw_mimetype="" mine={"a": 1}
+# Text
+"""
+
+
+def test_an_authors_modules_files_and_metadata_survive_execution(checkout, tmp_path_factory):
+    sources = checkout / "notebooks"
+    header = (sources / "01_test_suite.py").read_text("utf-8").partition("\n# %%")[0]
+    files.write(sources / "mine.py", header + AUTHORS_CELLS)
+    files.write(sources / "my_module.py", "WORD = 'one'")
+    files.write(sources / "my_package/inner.py", "WORD = 'two'")
+    files.write(sources / "word.txt", "three")
+    before = contents(checkout)
+    staging = tmp_path_factory.mktemp("staging")
+    copied = reproduce._copy_sources(sources, staging)
+    kernel = Kernel()
+    kernel.start(tmp_path_factory.mktemp("scratch"), 1)
+    try:
+        kernel.execute(staging / "notebooks/mine.py", staging / "notebooks/mine.ipynb", {})
+    finally:
+        kernel.stop()
+    edits.finish(sources, staging / "notebooks")
+    reproduce._publish(staging, checkout, copied)
+    assert contents(checkout).keys() - before.keys() == {"notebooks/mine.ipynb"}
+    os.utime(sources / "mine.py", (0, 0))
+    opened = jupytext.TextFileContentsManager(root_dir=str(checkout)).get("notebooks/mine.ipynb")
+    assert opened["content"].cells[0].outputs[0].text == "one two three\n"
+    assert command(["--sync", "--quiet", str(sources / "mine.ipynb")]) == 0
+    # Jupytext itself never writes an empty list of tags.
+    before["notebooks/mine.py"] = before["notebooks/mine.py"].replace(b" tags=[]", b"")
+    assert contents(checkout).items() >= before.items()
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/dev/stderr", "/dev/fd/3", "log"])
+def test_a_stream_that_the_shell_opened_is_added_to(tmp_path, name):
+    (tmp_path / "log").write_text("earlier\n")
+    code = f"from bbbc import files; files.write(files.Path({name!r}), 'new')"
+    number = {"/dev/stderr": 2, "/dev/fd/3": 3}.get(name, 1)
+    shell = f'"$0" -c "$1" {number}>> log'
+    subprocess.run(["sh", "-c", shell, sys.executable, code], cwd=tmp_path, check=True)
+    assert (tmp_path / "log").read_text() == "earlier\nnew"
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o440, 0o775])
+def test_a_replaced_file_keeps_its_permissions(tmp_path, mode):
+    path = tmp_path / "private"
+    path.touch()
+    path.chmod(mode)
+    files.write(path, "one")
+    assert path.stat().st_mode & 0o777 == mode
+    files.write_all(tmp_path, {"private": "two"})
+    assert (path.stat().st_mode & 0o777, path.read_text()) == (mode, "two")
 
 
 def test_a_pasted_image_outlives_the_execution_of_the_py(checkout, out, cli):

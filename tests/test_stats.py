@@ -79,3 +79,23 @@ def test_intervals_cover_the_true_effect():
     }.items():
         low, high = np.transpose([stats.interval(effect, *pair) for pair in pairs])
         assert ((low < truth) & (truth < high)).mean() >= 0.88 and np.median(high - low) < 0.5
+
+
+def test_what_pandas_gives_can_be_a_table():
+    days = pd.to_datetime(["2026-01-02 00:00", "2026-01-02 03:04", None])
+    frame = pd.DataFrame(
+        {"day": days, "cost": [1.0, 2, 4], "rule": list("aab"), "open": [[1, 2]] * 3}
+    )
+    frame["took"] = pd.Timedelta(hours=1)
+    assert tables.render(frame, "")["csv"].splitlines()[1:] == [
+        '2026-01-02,1.00,a,"[1, 2]",0 days 01:00:00',
+        '2026-01-02 03:04:00,2.00,a,"[1, 2]",0 days 01:00:00',
+        ',4.00,b,"[1, 2]",0 days 01:00:00',
+    ]
+    assert "| 2026 |" in tables.render(frame, "", {"day": "%Y"})["md"]
+    summary = frame.groupby("rule").agg({"cost": ["mean", "size"]})
+    for key in ("cost mean", ("cost", "mean")):
+        texts = tables.render(summary, "", {key: ".1f"})
+        assert texts["csv"] == "rule,cost mean,cost size\na,1.5,2\nb,4.0,1\n"
+    assert "a,1.50,2,generated" in tables.render(summary, "", generated=True)["csv"]
+    assert "| max | 4.00 |" in tables.render(frame.cost.agg(["min", "max"]), "")["md"]

@@ -1,6 +1,7 @@
 import html
 import re
 import shutil
+import subprocess
 import zipfile
 
 import nbformat
@@ -103,7 +104,7 @@ def results(quick, tmp_path):
 
 
 def test_a_study_from_before_the_explanation_still_gives_a_supplement(results, cli, tmp_path):
-    for path in results.glob("notebooks/explanation.*"):
+    for path in [*results.glob("notebooks/explanation.*"), *results.glob("notebooks/your_rule.*")]:
         path.unlink()
     status, _, error = cli("report", results)
     assert status == 1 and "explanation.ipynb" in error  # today's comparison points to it
@@ -112,7 +113,17 @@ def test_a_study_from_before_the_explanation_still_gives_a_supplement(results, c
     top = unpacked(results, tmp_path)
     assert_links_resolve(top)
     assert "Explanation" not in (top / "index.html").read_text("utf-8")
-    assert manuscript.lacking(top / "notebooks") == {"explanation"}  # so `make` there goes without
+    assert manuscript.lacking(top / "notebooks") == {"explanation", "your_rule"}  # for `make` there
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+def test_an_archive_cloned_on_windows_makes_its_report(quick, tmp_path, cli):
+    top = unpacked(quick, tmp_path)
+    assert (top / ".gitignore").read_bytes() == (ROOT / ".gitignore").read_bytes()
+    git = ["git", "-c", "core.autocrlf=true", "-c", "user.name=a", "-c", "user.email=a@example.org"]
+    for step in ("init", "add .", "commit --message=all", "clone . ../clone"):
+        subprocess.run([*git, *step.split()], cwd=top, check=True, capture_output=True)
+    assert cli("report", tmp_path / "clone")[0] == 0
 
 
 def reseed(folder):

@@ -1,5 +1,6 @@
 """Who wrote the study, and where to find it: what CITATION.cff says, and nothing more."""
 
+import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import yaml
 from ..study import folders
 
 FILE = "CITATION.cff"
+NULLS = ("", "~", "null", "Null", "NULL")
 NAME_PARTS = ("given-names", "name-particle", "family-names", "name-suffix")
 
 
@@ -19,12 +21,20 @@ class Byline(NamedTuple):
     links: list[str]
 
 
+class _Loader(yaml.BaseLoader):
+    """Leaves every value a text, for to the others the name No is false. A null is left out."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> dict:
+        node.value = [(key, it) for key, it in node.value if it.value not in NULLS or it.style]
+        return super().construct_mapping(node, deep)
+
+
 def read(results: Path) -> Byline:
     path = folders.own(FILE, results)
     try:
-        # This loader leaves every value a text: to the others, the name No is false.
-        citation = yaml.load(path.read_bytes(), yaml.BaseLoader)
-        authors = citation.get("authors", [])
+        citation = yaml.load(path.read_bytes(), _Loader)
+        if not (authors := citation.get("authors", [])):
+            warnings.warn(f"{path} has no `authors`, so the report names none", stacklevel=1)
         affiliations = [_text(author, "affiliation") for author in authors]
         return Byline(list(map(_name, authors)), affiliations, _links(citation))
     except (yaml.YAMLError, ValueError) as error:

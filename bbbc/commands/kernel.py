@@ -1,5 +1,6 @@
 """Notebooks through papermill, on this environment's kernel, with no trace of time or place."""
 
+import copy
 import json
 import logging
 import os
@@ -16,10 +17,15 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
-KEPT = ("tags", "jupyter", "lines_to_next_cell", "lines_to_end_of_cell_marker")
 PORTABLE_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-# What a pair's two files must agree on, or `jupytext --sync` would change one of them.
-PAIRING = ("formats", "notebook_metadata_filter")
+# Run before each notebook. As in JupyterLab, it can import the modules that lie beside it.
+RESET = """import os, sys
+os.chdir({folder!r})
+sys.path[:] = dict.fromkeys([{modules!r}, *sys.path])
+for name, module in list(sys.modules.items()):
+    if str(getattr(module, "__dict__", {{}}).get("__file__")).startswith({modules!r}):
+        del sys.modules[name]
+%reset -f"""
 
 
 class Kernel(AsyncKernelManager):
@@ -58,14 +64,13 @@ class Kernel(AsyncKernelManager):
     def execute(self, source: Path, target: Path, parameters: dict[str, Any]) -> str:
         """Run `source` into `target` with the `parameters` that it declares; return warnings."""
         notebook = jupytext.read(source)
-        written = [cell.source for cell in notebook.cells]
-        pairing = {k: v for k, v in notebook.metadata["jupytext"].items() if k in PAIRING}
+        written = copy.deepcopy(notebook)
         target.parent.mkdir(exist_ok=True)
-        reset = f"import os\nos.chdir({str(target.parent)!r})\n%reset -f"
+        reset = RESET.format(folder=str(target.parent), modules=str(source.parent))
         notebook.cells.insert(0, nbformat.v4.new_code_cell(reset))
         try:
             for cell in filter(is_parameters, notebook.cells):
-                cell.source = _set(cell.source, parameters)
+                cell.source = set_parameters(cell.source, parameters)
             notebook = papermill.execute_notebook(notebook, None, km=self, progress_bar=False)
         except Exception as error:
             kind = getattr(error, "ename", type(error).__name__)
@@ -77,22 +82,30 @@ class Kernel(AsyncKernelManager):
             if hasattr(self, "last_client"):  # papermill leaves a borrowed kernel's client open
                 self.last_client.stop_channels()
         del notebook.cells[0]
-        warnings = _clean(notebook)
-        if source.stem == target.stem and written == [cell.source for cell in notebook.cells]:
-            notebook.metadata["jupytext"] = pairing
+        warnings = _clean(notebook, written)
+        unchanged = all(
+            a.source == b.source for a, b in zip(notebook.cells, written.cells, strict=True)
+        )
+        if not (unchanged and source.stem == target.stem):  # then it is no longer one of a pair
+            notebook.metadata.pop("jupytext", None)
+            notebook.metadata["kernelspec"] = PORTABLE_KERNEL
         write(notebook, target)
         return warnings
 
 
 def write(notebook: Any, path: Path) -> None:
-    path.write_bytes(nbformat.writes(notebook).encode() + b"\n")
+    """As nbformat does, but with each cell's metadata in its own order, which jupytext compares."""
+    stored = json.loads(nbformat.writes(notebook))
+    for cell, original in zip(stored["cells"], notebook.cells, strict=True):
+        cell["metadata"] = original.metadata
+    path.write_bytes(json.dumps(stored, indent=1, ensure_ascii=False).encode() + b"\n")
 
 
 def is_parameters(cell: Any) -> bool:
     return "parameters" in cell.metadata.get("tags", ())
 
 
-def _set(source: str, parameters: dict[str, Any]) -> str:
+def set_parameters(source: str, parameters: dict[str, Any]) -> str:
     """Write values into the parameter cell: one that papermill injects is lost on a rerun."""
     for name, value in parameters.items():
         literal = f"{value:_}" if isinstance(value, int) else json.dumps(value)
@@ -101,13 +114,16 @@ def _set(source: str, parameters: dict[str, Any]) -> str:
     return source
 
 
-def _clean(notebook: nbformat.NotebookNode) -> str:
-    """Remove all that differs between two runs. Returns the warnings, which name paths."""
-    notebook.metadata = {"kernelspec": PORTABLE_KERNEL, "language_info": {"name": "python"}}
+def _clean(notebook: Any, written: Any) -> str:
+    """Remove all that differs between two runs. Returns the warnings, which name paths.
+
+    All metadata is the source's, as `written`, or JupyterLab would refuse the pair as out of step.
+    """
+    notebook.metadata = written.metadata | {"language_info": {"name": "python"}}
+    notebook.metadata.get("jupytext", {}).pop("text_representation", None)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        # Without the source's blank lines, JupyterLab would refuse the pair as out of step.
-        cell.metadata = {key: cell.metadata[key] for key in KEPT if cell.metadata.get(key)}
+        cell.metadata = written.cells[number].metadata
     warnings = ""
     for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code"), start=1):
         warnings += "".join(each.text for each in cell.outputs if each.get("name") == "stderr")

@@ -21,8 +21,8 @@ def page(name: str, cells: list[prose.Cell], images: Sequence[Path] = ()) -> byt
         "html5",
         images,
         "--mathml",  # which browsers draw themselves
-        f"--template={prose.HERE / 'page.html'}",
-        f"--lua-filter={prose.HERE / 'page.lua'}",
+        "--template=page.html",
+        "--lua-filter=page.lua",
         f"--metadata=pagetitle:{TITLES.get(name, name)}",
         f"--variable=navigation:{links}",
     ).encode()

@@ -2,7 +2,12 @@
 -- What cannot be set stays text, and a line on stderr names its place.
 
 local MARKDOWN = "gfm+smart-yaml_metadata_block-alerts-emoji"
-local place, image_folders
+local place
+local image_folders = pandoc.List {}
+repeat
+  local folder = os.getenv("BBBC_IMAGES_" .. #image_folders + 1)
+  image_folders[#image_folders + 1] = folder
+until not folder
 
 local function note(message)
   io.stderr:write(place, ": ", message:gsub("%s+", " "), "\n")
@@ -12,6 +17,47 @@ local function set_of(words)
   local set = {}
   for word in words:gmatch("%S+") do set[word] = true end
   return set
+end
+
+local function unhex(digits)
+  return (digits:gsub("..", function(pair) return string.char(tonumber(pair, 16)) end))
+end
+
+-- The formulas that prose.py has set aside. In code and in an address they stay as written.
+
+local MARK = "@@(%a+)(%d+)x(%x*)x(%x+)@@"
+
+local function as_written(text)
+  return (text:gsub("[^\n]+", function(line)
+    return (line:gsub(MARK, function(_, indent, _, writing)
+      local margin = ("[ \t>]?"):rep(indent - #line:match("^%s*")) -- what Markdown took off the line
+      return (unhex(writing):gsub("\n" .. margin, "\n"))
+    end))
+  end))
+end
+
+local function in_code(code)
+  code.text = as_written(code.text)
+  return code
+end
+
+local function in_address(address)
+  return (as_written(address):gsub("\\(%p)", "%1"))
+end
+
+local function in_text(word)
+  local before, kind, _, formula, _, after = word.text:match("^(.-)" .. MARK .. "(.*)$")
+  if not kind then return pandoc.Inlines { word } end
+  local put_back = kind == "Dollar" and pandoc.Str("$") or pandoc.Math(kind .. "Math", unhex(formula))
+  return pandoc.Inlines { pandoc.Str(before), put_back } .. in_text(pandoc.Str(after))
+end
+
+local function in_heading(heading)
+  local words = pandoc.utils.stringify(heading)
+  if heading.identifier:find("x%x*x%x") then -- the anchor was made from a mark
+    heading.identifier = pandoc.read("# " .. words, MARKDOWN).blocks[1].identifier
+  end
+  return heading
 end
 
 -- HTML. Only these tags count, with only these attributes, so that a page gets no script.
@@ -89,7 +135,8 @@ local function is_remote(target)
 end
 
 local function link(element)
-  local target = element.target
+  local target = in_address(element.target)
+  element.target, element.title = target, as_written(element.title)
   if target:lower():find("^https?:") or target:find("^mailto:") then return element end
   if is_remote(target) or FORMAT == "typst" then return element.content end -- a PDF has no files
   -- Every notebook and Markdown file has a page of its own.
@@ -100,16 +147,22 @@ end
 local function find_image(source)
   if source:find("^data:image/") then return pandoc.mediabag.fetch(source) end
   if is_remote(source) then return end
+  local name = source:gsub("[?#].*", ""):gsub("%%(%x%x)", unhex)
   for _, folder in ipairs(image_folders) do
-    local kind, bytes
-    pcall(pandoc.system.with_working_directory, folder, function()
-      kind, bytes = pandoc.mediabag.fetch(source)
-    end)
-    if kind and kind:find("^image/") then return kind, bytes end
+    local path = pandoc.path.is_absolute(name) and name or folder .. "/" .. name
+    local file <close> = io.open(path, "rb")
+    local bytes = file and file:read("a")
+    if bytes then
+      pandoc.mediabag.insert(name, nil, bytes) -- which tells its kind
+      local kind = pandoc.mediabag.lookup(name)
+      pandoc.mediabag.delete(name)
+      if kind:find("^image/") then return kind, bytes end
+    end
   end
 end
 
 local function image(element)
+  element.src, element.title = in_address(element.src), as_written(element.title)
   if #image_folders == 0 and not is_remote(element.src) then return element end
   local kind, bytes = find_image(element.src)
   if not kind then
@@ -209,19 +262,28 @@ local function read_markdown(raw)
   return pandoc.Div(pandoc.read(raw.text .. "\n", MARKDOWN).blocks)
     :walk { Inlines = inline_html }
     :walk { RawInline = lone_tag, RawBlock = function(html) return read_html(html.text) end }
+    :walk { Str = in_text, Code = in_code, CodeBlock = in_code, Header = in_heading }
     :walk { Link = link, Image = image, Math = maths }
 end
 
+-- Typst would take the "(s)" or ".csv" after #emph[a] for more code. A comment ends the call.
+local PLAIN = set_of "Str Space SoftBreak LineBreak"
+local function end_calls(inlines)
+  for at = #inlines, 1, -1 do
+    if not PLAIN[inlines[at].t] then inlines:insert(at + 1, pandoc.RawInline("typst", "/**/")) end
+  end
+  return inlines
+end
+
 function Pandoc(document)
-  image_folders = pandoc.path.split_search_path(document.meta.images)
-  if document.meta.images == "" then image_folders = {} end
   local blocks = pandoc.Blocks {}
   for _, cell in ipairs(document.blocks) do
     place = cell.attributes.place
     cell = cell:walk { RawBlock = read_markdown }
     if FORMAT == "typst" then -- so that an error's line tells its cell
       if place then blocks:insert(pandoc.RawBlock("typst", "// place: " .. place)) end
-      blocks:extend(cell.content:walk { Div = function(div) return div.content end })
+      local content = cell.content:walk { Inlines = end_calls }
+      blocks:extend(content:walk { Div = function(div) return div.content end })
     else
       blocks:insert(cell)
     end

@@ -23,6 +23,7 @@ _MATHS = re.compile(
     | (?P<environment> \\begin\{{(?P<name>[a-zA-Z*]+)\}} (?s:.*?) \\end\{{(?P=name)\}} )
     | \$ (?P<inline>(?:\\.|[^\\\n$]|\n(?!\s*\n))+) \$(?!\d)
     | (?P<slashes>\\\\?)\( (?P<parenthesised>{_SOME_TEXT}) (?P=slashes)\)
+    | (?P<dollar>\\\\\$)
     | \\. """,
     re.VERBOSE,
 )
@@ -45,28 +46,32 @@ def typst(code: str) -> Cell:
 
 
 def for_pandoc(text: str) -> str:
-    """Respell what JupyterLab reads and CommonMark does not."""
-    return _TEXT_OVER_TABLE.sub(_with_blank_line, _MATHS.sub(_between_dollars, text))
+    """Mark what JupyterLab reads and CommonMark does not."""
+    return _TEXT_OVER_TABLE.sub(_with_blank_line, _MATHS.sub(_set_aside, text))
 
 
 def _with_blank_line(found: re.Match) -> str:
     return found[0] if found["fence"] else f"{found[0]}{found['margin']}\n"
 
 
-def _between_dollars(found: re.Match) -> str:
-    """On one line, since a line of a formula may look like a list or a heading."""
+def _set_aside(found: re.Match) -> str:
+    """As JupyterLab does, hide a formula from Markdown, and let prose.lua put it back.
+
+    Only then is it known whether it stands in text, or in code or an address, where it stays as
+    written. So the mark holds its kind, the indent of its line, the formula and the writing.
+    """
     displayed = found["display"] or found["bracketed"] or found["environment"]
-    formula = displayed or found["inline"] or found["parenthesised"]
+    formula = displayed or found["inline"] or found["parenthesised"] or found["dollar"]
     if not formula:
         return found[0]
-    line = found.string[: found.start()].rpartition("\n")[2].lstrip()
-    if line.startswith(">"):
+    line = found.string[: found.start()].rpartition("\n")[2]
+    if line.lstrip().startswith(">"):
         formula = re.sub(r"\n[ >]*", "\n", formula)
-    if line.startswith("|"):  # a bar would end the table's cell
-        formula = formula.replace(r"\|", r"\Vert ").replace("|", r"\|")
     formula = re.sub(r"(?<!\\)(%.*\n|\\\s+$)", " ", formula)  # comments, and a last "\ "
     formula = " ".join(formula.split())
-    return f"$${formula}$$" if displayed else f"${formula}$"
+    kind = "Display" if displayed else "Dollar" if found["dollar"] else "Inline"
+    indent = len(line) - len(line.lstrip(" \t>"))
+    return f"@@{kind}{indent}x{formula.encode().hex()}x{found[0].encode().hex()}@@"
 
 
 def convert(cells: list[Cell], to: str, images: Sequence[Path] = (), *options: str) -> str:
@@ -82,11 +87,18 @@ def convert(cells: list[Cell], to: str, images: Sequence[Path] = (), *options: s
         f"--to={to}",
         "--wrap=none",
         "--quiet",
-        f"--lua-filter={HERE / 'prose.lua'}",
-        f"--metadata=images:{os.pathsep.join(map(str, images))}",
+        "--lua-filter=prose.lua",
         *options,
     ]
-    done = subprocess.run(command, input=json.dumps(notebook).encode(), capture_output=True)
+    # Pandoc would read a path as text, which not every locale can spell. Lua takes the bytes.
+    folders = {f"BBBC_IMAGES_{at}": os.path.abspath(it) for at, it in enumerate(images, start=1)}
+    done = subprocess.run(
+        command,
+        input=json.dumps(notebook).encode(),
+        capture_output=True,
+        cwd=HERE,
+        env=os.environ | folders,
+    )
     if done.returncode:
         raise RuntimeError(f"pandoc failed: {done.stderr.decode()}")
     for note in done.stderr.decode().splitlines():

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -46,8 +47,7 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
         _tell(f"Leaving out capa, capb and capc: {error}")
         large = ()
     destination = folders.destination(out, settings.as_in_paper and bool(large))
-    in_checkout = folders.is_checkout(destination)
-    home = destination if in_checkout else folders.home()
+    home = destination if folders.is_checkout(destination) else folders.home()
     sources = folders.shipped("notebooks")
     if home and folders.is_checkout(home):
         sources = home / "notebooks"
@@ -61,21 +61,19 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
     destination.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=folders.STAGING, dir=destination) as scratch:
         staging = Path(scratch, "results")
-        (staging / "notebooks").mkdir(parents=True)
-        for source in sources.glob("*.py"):
-            shutil.copyfile(source, staging / "notebooks" / source.name)
+        copied = _copy_sources(sources, staging)
         absent = manuscript.lacking(sources)
         stages = [[name for name in stage if name not in absent] for stage in STAGES]
         _execute(staging / "notebooks", stages, _parameters(settings, large), Path(scratch), jobs)
         shutil.rmtree(staging / "out", ignore_errors=True)  # what the extras have saved
-        edits.keep_attachments(sources, staging / "notebooks")
+        edits.finish(sources, staging / "notebooks")
         notebooks = manuscript.read(staging, settings)  # catches settings made in a later cell
         try:
             files.write(staging / report.PATH, report.pdf(staging, notebooks))
         except Exception as error:  # no fault in the prose is worth the runs
-            _publish(staging, destination, in_checkout)
+            _publish(staging, destination, copied)
             raise RuntimeError(f"{error}\n{_without_report(destination)}") from None
-        _publish(staging, destination, in_checkout)
+        _publish(staging, destination, copied)
     return destination
 
 
@@ -121,30 +119,45 @@ def _execute(
     write(table_2, notebooks / "tables/table_2.ipynb")
 
 
-def _publish(staging: Path, destination: Path, in_checkout: bool) -> None:
-    paths = sorted(filter(Path.is_file, staging.rglob("*")))
-    contents = {path.relative_to(staging).as_posix(): path.read_bytes() for path in paths}
-    sources = [name for name in contents if name.endswith(".py")]
-    edited = []  # by a reader, perhaps
-    if in_checkout:
-        contents = {name: data for name, data in contents.items() if name not in sources}
-    else:
-        edited = [name for name in sources if _differs(destination / name, contents[name])]
-    for path in edits.unsynced(destination / "notebooks"):
-        edited.append(path.relative_to(destination).as_posix())
-    backups = {f"{name}.bak": (destination / name).read_bytes() for name in edited}
+def _copy_sources(sources: Path, staging: Path) -> dict[Path, bytes]:
+    """The notebooks' sources, and whatever a reader keeps beside them for them to use."""
+    copied = {staging / "notebooks" / name: data for name, data in folders.inputs(sources).items()}
+    for path, data in copied.items():
+        files.write(path, data)
+    return copied
+
+
+def _publish(staging: Path, destination: Path, copied: dict[Path, bytes]) -> None:
+    in_checkout = folders.is_checkout(destination)
+    contents = {}
+    unsynced = edits.unsynced(destination / "notebooks")
+    edited = [path.relative_to(destination).as_posix() for path in unsynced]
+    for path in sorted(filter(Path.is_file, staging.rglob("*"))):
+        name = path.relative_to(staging).as_posix()
+        data = path.read_bytes()
+        if data != copied.get(path) and "__pycache__" not in name:
+            contents[name] = data
+        elif name.endswith(".py") and not in_checkout:  # an output folder gets its own sources
+            contents[name] = data
+            if (destination / name).is_file() and (destination / name).read_bytes() != data:
+                edited.append(name)  # by a reader, perhaps
+    backups = {
+        _backup_name(destination, name): (destination / name).read_bytes() for name in edited
+    }
     try:
         files.write_all(destination, backups | contents)
     except OSError as error:
         raise RuntimeError(
             f"cannot replace {error.filename}: {error.strerror}. No file was changed."
         ) from None
-    for name in edited:
-        _tell(f"{name} was not the current source; it is kept as {name}.bak")
+    for name, backup in zip(edited, backups, strict=True):
+        _tell(f"{name} was not the current source; it is kept as {backup}")
 
 
-def _differs(path: Path, content: bytes) -> bool:
-    return path.is_file() and path.read_bytes() != content
+def _backup_name(folder: Path, name: str) -> str:
+    """Never that of an earlier backup."""
+    names = chain([f"{name}.bak"], (f"{name}.{number}.bak" for number in count(2)))
+    return next(each for each in names if not (folder / each).exists())
 
 
 def _without_report(destination: Path) -> str:

@@ -67,12 +67,12 @@ def _project() -> dict[str, bytes]:
 
 
 def _own_files(folder: Path) -> dict[str, bytes]:
-    """What a rerun needs to give the same report: the author's byline and images."""
+    """What a rerun needs to give the same report: the author's byline, images and modules."""
     found = {byline.FILE: folders.own(byline.FILE, folder).read_bytes()}
-    sources = folders.own("notebooks", folder)
-    for path in sources.rglob("*"):
-        if path.suffix.lower() in IMAGES and ".ipynb_checkpoints" not in path.parts:
-            found[f"notebooks/{path.relative_to(sources).as_posix()}"] = path.read_bytes()
+    for name, data in folders.inputs(folders.own("notebooks", folder)).items():
+        is_notebook = name.removesuffix(".py") in manuscript.NOTEBOOKS | manuscript.EXTRAS
+        if name.lower().endswith((".py", *IMAGES)) and not is_notebook:
+            found[f"notebooks/{name}"] = data
     return found
 
 

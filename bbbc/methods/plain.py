@@ -63,7 +63,7 @@ def bang(point: np.ndarray, k: int, options: Options) -> np.ndarray:
 
 
 def search(price: Price, n: int, options: Options, populations: list | None = None) -> Found:
-    """The paper's Figure 1, over n bits. `populations` receives each one that is crunched."""
+    """The paper's Figure 1, over n bits. (`populations` serves copies of an earlier notebook.)"""
     reading = options.reading
     own_rule = rule.for_one_run(options.crunch, options) if callable(options.crunch) else None
     # Step 1: a random population.

@@ -15,6 +15,7 @@ from .. import files, library
 from ..instance import Instance
 from . import captions, folders, plots, store, tables
 from .parameters import Parameters
+from .retired import KeepsPlaces
 from .settings import Settings
 from .tables import GENERATED
 
@@ -66,7 +67,7 @@ def _warnings(settings: Settings) -> Iterator[str]:
         )
 
 
-class Article:
+class Article(KeepsPlaces):
     """Collects a notebook's files. Nothing is written before `save`, so a failure loses nothing.
 
     `standard` is false if a parameter outside `settings` is not the committed one. Given the
@@ -92,15 +93,14 @@ class Article:
             self.show(f"> {warning}", abstract=True)
 
     def show(self, text: str, place: Any = None, **facts: Any) -> None:
-        """`say`, with the settings and `facts` attached for the report and the supplement."""
+        """`say`, with the settings and `facts` attached for the report and the supplement.
+
+        Only earlier notebooks pass a `place`: see retired.py.
+        """
         self.parameters.check()
         facts["settings"] = asdict(self.settings)
         output = place.update if place else display
         output(Markdown(text), metadata={"bbbc": facts})
-
-    def keep_place(self) -> Any:
-        """Room for an answer that is known only further down: pass it to `show`."""
-        return display(Markdown("*The answer appears here once all has run.*"), display_id=True)
 
     def finding(self, holds: Any, claim: str, evidence: str = "") -> None:
         """State a claim and its evidence if it `holds`, or else say that these runs do not show it.

@@ -3,12 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from . import retired_names
 from .settings import Settings
 from .stats import varying
-
-
-def checkpoints(settings: Settings) -> list[int]:
-    return settings.checkpoints
 
 
 def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
@@ -21,3 +18,6 @@ def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
             rows.append([*cell, n, *map("{:.3f}".format, costs)])
     table = pd.DataFrame(rows, columns=[*keys, "evaluations", "lower", "median", "upper"])
     return table.to_csv(index=False, lineterminator="\n")
+
+
+__getattr__ = retired_names("checkpoints")

@@ -6,13 +6,13 @@ aside, functions included, so that a skipped cell shows as a missing name.
 """
 
 import sys
-from types import ModuleType
 from typing import Any
 
 from .settings import Settings
 
-# For copies of the notebooks that do not name their parameters.
+# Every parameter of the study's notebooks. `bbbc reproduce` sets them all.
 USUAL = "crunch l large study suite instances runs max_evaluations population reading seed out"
+SHARED = (int, str, bytes, tuple, type(None))
 
 
 class Parameters:
@@ -23,11 +23,11 @@ class Parameters:
         self.settings = settings
         before = variables.get("_parameters", self)
         self.set_up = set(variables) if before is self else before.set_up
+        # Only copies of notebooks from before version 0.3 do not name their parameters.
         watched = names.split() or self.set_up.intersection(USUAL.split())
         self.values = {name: repr(variables.get(name)) for name in watched}
         if (before.values, before.settings) != (self.values, settings):
-            made = variables.keys() - self.set_up - set(watched)
-            made = {name for name in made if not _is_imported(name, variables[name])}
+            made = variables.keys() - self.set_up - set(watched) - _imported(variables)
             variables["earlier"] = {name: variables.pop(name) for name in made}
         variables["_parameters"] = self
 
@@ -40,9 +40,19 @@ class Parameters:
                 )
 
 
-def _is_imported(name: str, value: Any) -> bool:
-    """Then the notebook did not make it, and the set-up cell may have just imported it."""
-    home = sys.modules.get(getattr(value, "__module__", "__main__"))
-    if home and home.__name__ != "__main__":
-        return getattr(home, name, None) is value
-    return isinstance(value, ModuleType)
+def _imported(variables: dict[str, Any]) -> set[str]:
+    """The names of objects that a module holds, and that the notebook therefore did not make."""
+    modules = (each for key, each in sys.modules.copy().items() if not key.endswith("main__"))
+    held = {
+        (name, id(value))
+        for module in modules
+        for name, value in dict(getattr(module, "__dict__", {})).items()
+        if not name.startswith("_")
+    }
+    objects = {number for _, number in held} | set(map(id, sys.modules.values()))
+    return {
+        name
+        for name, value in variables.items()
+        # Python shares small values among all who make them, so these must match by name too.
+        if ((name, id(value)) in held if isinstance(value, SHARED) else id(value) in objects)
+    }

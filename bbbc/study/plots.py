@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..result import Result
+from . import retired_names
 
 COLUMN, PAGE = 3.5, 6.8  # inches
 GAP = "% above the optimum"
@@ -50,13 +51,6 @@ def facets(table: Any, by: Any, height: float, rows: int = 1, **grid: Any) -> Fa
     for ax, title in zip(axes.flat, parts, strict=True):
         ax.set_title(textwrap.fill(str(title), 110 // axes.shape[1]))
     return figure, list(zip(axes.flat, parts.values(), strict=True))
-
-
-def by_size(facilities: Any, height: float, **grid: Any) -> Facets:
-    """A page-wide figure: a panel for each size in this Series, with its instances' names."""
-    titles = facilities.sort_values(kind="stable").map("{} facilities".format).to_frame("size")
-    figure, parts = facets(titles, "size", height, **grid)
-    return figure, [(ax, part.index) for ax, part in parts]
 
 
 def bars(table: Any, rows: str, series: str, by: str, height: float, **grid: Any) -> Figure:
@@ -159,11 +153,6 @@ def _label(name: str) -> str:
     return re.sub("^_", " _", str(name))  # a legend would leave such a name out
 
 
-def published(rule: str, label: str = "published") -> Style:
-    """How the paper's numbers are drawn: hollow diamonds, where ours are filled."""
-    return points(rule) | {"marker": "D", "mfc": "white", "label": f"{label}, {rule}"}
-
-
 def legend(figure: Figure, columns: int = 4) -> None:
     """One legend above all the panels, naming each label once."""
     entries: dict = {}
@@ -183,12 +172,6 @@ def gap_scale(ax: Axes, which: str) -> None:
     for name in which:
         getattr(ax, f"set_{name}scale")("symlog", linthresh=0.1, linscale=0.5)
         getattr(ax, f"{name}axis").set_major_formatter("{x:g}")
-
-
-def evaluations_axis(ax: Axes, budget: int) -> None:
-    """A logarithmic x axis with a label at every power of ten."""
-    ax.set(xscale="log", xlabel="evaluations", xticks=10.0 ** np.arange(1, 19))
-    ax.set_xlim(min(10, budget / 2), 1.25 * budget)
 
 
 def convergence(
@@ -212,3 +195,6 @@ def export(figure: Figure, extension: str) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=extension, metadata=unstamped[extension])
     return buffer.getvalue()
+
+
+__getattr__ = retired_names("by_size", "published", "evaluations_axis")

@@ -1,13 +1,12 @@
 """The summary that `make screen` stores: a grid of readings, each scored against the paper."""
 
 import json
-import statistics
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from .article import beside_chance
+from . import retired_names
 from .folders import shipped
 from .settings import Settings
 
@@ -26,12 +25,4 @@ def read(settings: Settings) -> tuple[pd.DataFrame, dict[str, Any], str]:
     return pd.read_csv(shipped("data/screen") / "readings.csv", index_col=0), record, warning
 
 
-def caveat(record: dict[str, Any]) -> str:
-    """What must be said beside any one score of the constant reading."""
-    scores = record["constant"]["against published"]
-    centre = record["constant"]["pooled"]["centre"]
-    return (
-        f"Over {len(scores)} other seeds, *constant* has a median RMS t of "
-        f"{statistics.median(scores):.2f}. On a sharper test, which pools the three tables of a "
-        f"rule, the centre of mass scores {beside_chance(centre)}."
-    )
+__getattr__ = retired_names("caveat")

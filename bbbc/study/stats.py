@@ -1,11 +1,13 @@
 """Summaries of runs, and every test that the notebooks use. Whatever resamples is seeded."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import scipy  # its submodules load on first use
 from numpy.typing import ArrayLike
+
+from . import retired_names
 
 ALPHA = 0.05
 TAILS = [ALPHA / 2, 1 - ALPHA / 2]
@@ -53,11 +55,6 @@ def in_percent(cells: pd.DataFrame, optima: pd.Series) -> pd.DataFrame:
     optimum = optima[cells.index.get_level_values("instance")].to_numpy()
     gaps = {name: gap(cells[name], optimum) for name in ("mean", "best", "worst")}
     return cells.assign(**gaps, std=100 * cells["std"] / optimum)
-
-
-def margin(std: ArrayLike, n: int) -> np.ndarray:
-    """Half the width of the 95% interval for a mean of n values."""
-    return _critical_t(n - 1) * np.asarray(std) / np.sqrt(n)
 
 
 def _critical_t(freedom: ArrayLike) -> np.ndarray:
@@ -161,20 +158,6 @@ def superiority(a: ArrayLike, b: ArrayLike) -> np.ndarray:
     return wins / (np.shape(a)[-1] * np.shape(b)[-1])
 
 
-def std_ratio(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """The deviation of a over that of b, along the last axis; 1 if neither varies."""
-    top, bottom = (each.std(axis=-1, ddof=1).round(9) for each in (a, b))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(top == bottom, 1.0, top / bottom)
-
-
-def interval(effect: Callable[..., np.ndarray], *samples: ArrayLike) -> np.ndarray:
-    """The 95% percentile bootstrap interval of an effect size that works along the last axis."""
-    rng = np.random.default_rng(0)
-    drawn = [rng.choice(each, (RESAMPLES, len(each))) for each in map(np.asarray, samples)]
-    return np.quantile(effect(*drawn), TAILS, method="inverted_cdf")
-
-
 def spread_test(a: ArrayLike, b: ArrayLike, permutations: int = PERMUTATIONS) -> pd.Series:
     """Fligner and Killeen's statistic, with a two-sided `p` from permuting the labels.
 
@@ -191,15 +174,6 @@ def spread_test(a: ArrayLike, b: ArrayLike, permutations: int = PERMUTATIONS) ->
     wider = (scores[:, :size].mean(axis=1) - scores.mean(axis=1)).round(12)
     wider /= np.maximum(scores.std(axis=1), 1e-9)
     return pd.Series({"wider": wider[0], "p": np.mean(abs(wider) >= abs(wider[0]) - 1e-9)})
-
-
-def friedman(means: pd.DataFrame) -> tuple[pd.Series, float, float]:
-    """The columns' mean ranks over the rows, Friedman's p, and Nemenyi's critical difference."""
-    rows, columns = means.shape
-    varied = (means.nunique(axis=1) > 1).any()
-    p = scipy.stats.friedmanchisquare(*means.to_numpy().T).pvalue if varied else 1.0
-    q = scipy.stats.studentized_range.ppf(1 - ALPHA, columns, np.inf)
-    return means.rank(axis=1).mean(), p, q * np.sqrt(columns * (columns + 1) / (12 * rows))
 
 
 def effect_of_l(summary: pd.DataFrame) -> pd.Series:
@@ -220,3 +194,6 @@ def effect_of_l(summary: pd.DataFrame) -> pd.Series:
 
     p = summary.groupby(["crunch", "instance"], sort=False).apply(anova).clip(lower=1e-300)
     return p.groupby("crunch", sort=False).agg(lambda each: scipy.stats.combine_pvalues(each)[1])
+
+
+__getattr__ = retired_names("margin", "std_ratio", "interval", "friedman")

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
+from numbers import Number
 from typing import Any
 
 import pandas as pd
@@ -88,20 +90,26 @@ def render(
 
     LaTeX knows it as `tab:name`.
     """
+    frame = pd.DataFrame(frame)  # a Series will do
     if generated:  # a CSV has no caption to carry the label, so it gets a column
         labelled = render(frame.assign(suite="generated"), caption, formats)["csv"]
         return render(frame, f"{GENERATED} {caption}", formats, name=name) | {"csv": labelled}
     keys = frame.index.nlevels
-    frame = frame.reset_index(drop=frame.index.names == [None])
+    is_numbering = frame.index.names == [None] and frame.index.dtype.kind == "i"
+    frame = frame.reset_index(drop=is_numbering, allow_duplicates=True)
+    # `groupby().agg()` names a column in several parts.
+    names = [
+        " ".join(map(str, key)).strip() if isinstance(key, tuple) else str(key) for key in frame
+    ]
+    given = formats or {}
     specs = [
-        (formats or {}).get(key, ".2f" if frame[key].dtype.kind == "f" else "") for key in frame
+        given.get(key, given.get(text, ".2f" if dtype.kind == "f" else ""))
+        for key, text, dtype in zip(frame, names, frame.dtypes, strict=True)
     ]
-    numeric = [frame[key].dtype.kind in "iuf" for key in frame]
-    header = [
-        key if re.match(r".\b", key) else key[:1].upper() + key[1:] for key in map(str, frame)
-    ]
+    numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
+    header = [key if re.match(r".\b", key) else key[:1].upper() + key[1:] for key in names]
     rows = [list(map(_shown, row, specs)) for row in frame.itertuples(index=False)]
-    stored = [map(_stored, row, specs) for row in [frame.columns, *frame.itertuples(index=False)]]
+    stored = [map(_stored, row, specs) for row in [names, *frame.itertuples(index=False)]]
     columns = [
         latex.Column(heading, "r" if numeric[at] else "l", [row[at] for row in rows])
         for at, heading in enumerate(header)
@@ -114,17 +122,21 @@ def render(
 
 
 def _shown(value: Any, spec: str) -> str:
-    if isinstance(value, str):
-        return " ".join(value.split())
-    if pd.isna(value):
+    if pd.isna(value) is True:
         return ""
-    return format(value, ("z," if isinstance(value, float) else ",") + spec).replace("-", "−")
+    if isinstance(value, Number):
+        return format(value, ("z," if isinstance(value, float) else ",") + spec).replace("-", "−")
+    if isinstance(value, date):
+        return format(value, spec).removesuffix(" 00:00:00")
+    return " ".join(str(value).split())
 
 
 def _stored(value: Any, spec: str) -> str:
-    if isinstance(value, str):  # a spreadsheet would take these beginnings for a formula
-        return "'" + value if value.startswith(("=", "+", "-", "@")) else value
-    return _shown(value, spec).replace(",", "").replace("−", "-")
+    if isinstance(value, Number):
+        return _shown(value, spec).replace(",", "").replace("−", "-")
+    text = value if isinstance(value, str) else _shown(value, spec)
+    # A spreadsheet would take these beginnings for a formula.
+    return "'" + text if text.startswith(("=", "+", "-", "@")) else text
 
 
 def _markdown(caption: str, header: list[str], rows: list[list[str]], numeric: list[bool]) -> str:
