@@ -65,7 +65,8 @@ article = Article(
 def my_rule(population: Population) -> np.ndarray:
     """Any one of the five cheapest individuals."""
     cheapest = population.costs.argsort(kind="stable")[:5]
-    return population.x[population.rng.choice(cheapest)]
+    pick = population.rng.integers(len(cheapest))
+    return population.x[cheapest[pick]]
 
 
 results = settings.sweep(crunch=[my_rule, "centre", "best"], reading=reading, l=l)

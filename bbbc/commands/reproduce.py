@@ -27,10 +27,11 @@ TABLES = {
     for number, (crunch, l) in published.TABLES.items()
 }
 # The notebooks of a stage run side by side, and read the runs that the first stage has stored.
-# Others would make the runs of 03_readings afresh if they came too soon. The explanation is long.
+# Others would make the runs of 03_readings afresh if they came too soon. The explanation is long,
+# and the report's first notebooks are short: they go last, so that no kernel waits for long.
 EARLY = ["03_readings", "explanation"]
 OTHERS = [name for name in manuscript.NOTEBOOKS | manuscript.EXTRAS if "/" not in name]
-STAGES = [[*TABLES], list(dict.fromkeys(EARLY + OTHERS))]
+STAGES = [[*TABLES], list(dict.fromkeys([*EARLY, *reversed(OTHERS)]))]
 
 
 def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **given: Any) -> Path:
@@ -108,7 +109,7 @@ def _execute(
         bar = stack.enter_context(tqdm(total=sum(map(len, stages)), disable=None, unit="notebook"))
         pool = stack.enter_context(ThreadPoolExecutor())
         for kernel in kernels:
-            kernel.start(scratch, cores)
+            kernel.start(scratch, cores - len(kernels) + 1)  # the other kernel is busy too
             stack.callback(kernel.stop)
         for stage in stages:
             waiting = iter(stage)  # each kernel takes the next notebook when it is free

@@ -3,7 +3,7 @@
 Four things make it quick, and none changes a run:
 
 - A coordinate that the bang cannot move out of its unit cell decodes the same in every
-  candidate, so its numbers are drawn only if some candidate is kept.
+  candidate, so its numbers are drawn only if some candidate is kept, and will be looked at.
 - A cache holds the cost of recent sets. A repeat still counts as an evaluation.
 - A set whose fixed costs alone rule it out counts as an evaluation, but is priced no further.
 - A customer's cheapest open facility is found on small ranks, many customers per instruction.
@@ -23,7 +23,7 @@ from ..reading import DECODERS, NOISES
 from ..result import Found, Stop
 from . import philox, rule
 from .equations import cell, centre_of_mass, odd
-from .jit import compiled, copy
+from .jit import compiled, copy, machine_code
 from .options import Options
 
 CACHE_BITS = 12
@@ -105,12 +105,13 @@ def search(
             _iterate(state, used, lowest, radii, rules, pricing, sets, prices)
             return sets, prices
         # A rule in Python takes turns with the compiled code, one bang at a time.
+        iterate = machine_code(_iterate, state, used, lowest, radii, rules, pricing, sets, prices)
         deadline = monotonic() + SECONDS_PER_CALL
         for i, start in enumerate(range(0, count, size)):
             if first == 0:
                 point[:] = own_rule(x, costs, record, k + i)
             bang = slice(start, start + size)
-            lowest = _iterate(
+            lowest = iterate(
                 state, used + start, lowest, radii[i:], rules, pricing, sets[bang], prices[bang]
             )
             if lowest <= options.target or monotonic() > deadline:
@@ -292,7 +293,7 @@ def _iterate(  # noqa: C901 (a call would count references to every array, at ea
             copy(record if rules.crunch == RECORD else x[costs.argmin()], point)
         # Bang and decode, in the coordinates whose bits can differ.
         loose = _settle(point, radius * reach, rules, order, packed)
-        _bang(point, radius, k, order[:loose], rules, scratch)
+        _bang(point, radius, k, order[:loose], 0, width, rules, scratch)
         for j in order[:loose]:
             for i in range(width):
                 bit = odd(cell(candidates[j, i], rules.decoder))
@@ -308,12 +309,16 @@ def _iterate(  # noqa: C901 (a call would count references to every array, at ea
             changed |= new_costs[i] < costs[first + i]
         # Replace. Only now are the other coordinates needed.
         if changed:
-            _bang(point, radius, k, order[loose:], rules, scratch)
+            low, high = 0, width
+            if rules.crunch == CHEAPEST and not rules.greedy:  # only the cheapest will matter
+                low = new_costs.argmin() // 4 * 4  # four individuals share a counter
+                high = min(low + 4, width)
+            _bang(point, radius, k, order[loose:], low, high, rules, scratch)
             for i in range(width):
                 who = np.uint64(first + i)
                 if keep_all or new_costs[i] < costs[who]:
                     costs[who] = new_costs[i]
-                    for c in range(n):
+                    for c in range(n if low <= i < high else 0):
                         x[who, c] = candidates[c, i]
                 if new_costs[i] < lowest or start + i == 0:
                     lowest = new_costs[i]
@@ -345,14 +350,21 @@ def _settle(
 
 @register_jitable(forceinline=True)  # or each call would count references to `scratch`
 def _bang(
-    point: np.ndarray, radius: float, k: int, coordinates: np.ndarray, rules: Rules, scratch: tuple
+    point: np.ndarray,
+    radius: float,
+    k: int,
+    coordinates: np.ndarray,
+    low: int,
+    high: int,
+    rules: Rules,
+    scratch: tuple,
 ) -> None:
-    """Eq. 2 in the given coordinates of ``candidates[coordinate, individual - first]``."""
+    """Eq. 2 in the given coordinates of ``candidates[coordinate, low:high]``."""
     candidates, first, size, quantiles, counters, words = scratch
-    width = candidates.shape[1]
+    width = high - low
     blocks = (width + 3) // 4
     for t in range(len(coordinates)):
-        start = coordinates[t] * np.uint64((size + 3) // 4) + np.uint64(first // 4)
+        start = coordinates[t] * np.uint64((size + 3) // 4) + np.uint64((first + low) // 4)
         for b in range(blocks):
             counters[np.uint64(t * blocks + b)] = start + np.uint64(b)
     philox.fill(words, counters, len(coordinates) * blocks, k, rules.seed)
@@ -364,11 +376,11 @@ def _bang(
         if rules.noise == NORMAL:  # two loops, so that each is vectorised
             for i in range(width):
                 r = quantiles[words[start + np.uint64(i)] >> np.uint32(16)]
-                candidates[j, i] = _clip(middle + radius * r, rules)
+                candidates[j, np.uint64(low + i)] = _clip(middle + radius * r, rules)
         else:
             for i in range(width):
                 r = stretch * philox.unit(words[start + np.uint64(i)]) - shift
-                candidates[j, i] = _clip(middle + radius * r, rules)
+                candidates[j, np.uint64(low + i)] = _clip(middle + radius * r, rules)
 
 
 @register_jitable

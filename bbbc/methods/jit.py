@@ -56,6 +56,11 @@ def compiled(function: Callable[..., Any]) -> Any:
     return dispatcher
 
 
+def machine_code(dispatcher: Any, *arguments: Any) -> Any:
+    """For many calls with arguments of just these types, which take longer to check than to use."""
+    return dispatcher.compile(tuple(map(numba.typeof, arguments)))
+
+
 @register_jitable
 def copy(source: Any, target: Any) -> None:
     for j in range(len(source)):  # `target[:] = source` takes Numba seconds to compile

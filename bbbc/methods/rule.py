@@ -102,7 +102,7 @@ def for_one_run(rule: Callable[[Population], ArrayLike], options: Options) -> Ca
 
 def _is_on_edges(point: np.ndarray, population: Population, options: Options) -> bool:
     """As bits are, once cast to numbers. The bounds do not count: clipping puts points there."""
-    if point[0] % 1 or (point % 1).any():
+    if point[0] % 1 or np.count_nonzero(point % 1):
         return False
     lower, upper = options.reading.box(options.l)
     free = point[(point != lower) & (point != upper)] if options.reading.clip else point
@@ -118,6 +118,6 @@ def _fault(answer: Any, shape: tuple[int, ...], advice: str) -> str | None:
         return f"bits, not coordinates. {advice}" if point.dtype == bool else f"{answer!r:.60}"
     if point.shape != shape:
         return f"an array of shape {point.shape}"
-    if not np.isfinite(point).all():
+    if np.count_nonzero(np.isfinite(point)) < len(point):  # quicker than all(), at every bang
         return "a NaN" if np.isnan(point).any() else "an infinity"
     return None

@@ -91,9 +91,6 @@ def render(
     LaTeX knows it as `tab:name`.
     """
     frame = pd.DataFrame(frame)  # a Series will do
-    if generated:  # a CSV has no caption to carry the label, so it gets a column
-        labelled = render(frame.assign(suite="generated"), caption, formats)["csv"]
-        return render(frame, f"{GENERATED} {caption}", formats, name=name) | {"csv": labelled}
     keys = frame.index.nlevels
     is_numbering = frame.index.names == [None] and frame.index.dtype.kind == "i"
     frame = frame.reset_index(drop=is_numbering, allow_duplicates=True)
@@ -109,13 +106,18 @@ def render(
     numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
     header = [key if re.match(r".\b", key) else key[:1].upper() + key[1:] for key in names]
     rows = [list(map(_shown, row, specs)) for row in frame.itertuples(index=False)]
-    stored = [map(_stored, row, specs) for row in [names, *frame.itertuples(index=False)]]
+    stored = pd.DataFrame(
+        list(map(_stored, row, specs)) for row in [names, *frame.itertuples(index=False)]
+    )
+    if generated:  # a CSV has no caption to carry the label, so it gets a column
+        caption = f"{GENERATED} {caption}"
+        stored["suite"] = ["suite"] + ["generated"] * len(rows)
     columns = [
         latex.Column(heading, "r" if numeric[at] else "l", [row[at] for row in rows])
         for at, heading in enumerate(header)
     ]
     return {
-        "csv": pd.DataFrame(stored).to_csv(header=False, index=False, lineterminator="\n"),
+        "csv": stored.to_csv(header=False, index=False, lineterminator="\n"),
         "md": _markdown(caption, header, rows, numeric),
         "tex": latex.table(name, caption, columns, keys),
     }
