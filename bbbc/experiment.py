@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
@@ -19,7 +20,7 @@ from .methods.options import METHODS, Crunch, Options, rule_name, warn_unused
 from .progress import bar
 from .snapshot import Snapshot, surroundings
 from .solver import solve
-from .vetting import vetted
+from .vetting import vetted, warn_unrepeatable
 
 # The columns of a row that, with its seed, repeat it through `solve`.
 OPTIONS = ("method", "crunch", "l", "reading", "population", "max_evaluations", "target")
@@ -83,7 +84,9 @@ def sweep(
         raise ValueError("there is nothing to run: a list of instances or of settings is empty")
     _check_use(rows)
     _take_snapshots(by_name, rows, time_limit)
-    return execute(by_name, rows, jobs, progress, checkpoints, time_limit)
+    done = execute(by_name, rows, jobs, progress, checkpoints, time_limit)
+    _repeat_last_runs(by_name, rows, done)
+    return done
 
 
 def plan(
@@ -152,6 +155,18 @@ def _take_snapshots(
         snapshot = vetted(runs, time_limit)
         for _, row in runs:
             row["crunch"] = snapshot
+
+
+def _repeat_last_runs(instances: dict[str, Instance], rows: list[Row], done: pd.DataFrame) -> None:
+    """State may take a whole sweep to show. A fresh copy of the rule has none."""
+    last = {row["crunch"]: at for at, row in enumerate(rows)}
+    for rule, at in last.items():
+        if isinstance(rule, Snapshot) and rule.pickled and rule.original is not None:
+            row = rows[at] | {"crunch": rule.copy(), "max_evaluations": done.max_evaluations[at]}
+            with warnings.catch_warnings():
+                (again,) = _run(instances[row["instance"]], [row], (), None)
+                if (again["cost"], again["found_at"]) != (done.cost[at], done.found_at[at]):
+                    warn_unrepeatable(rule)
 
 
 def _workers(rules: list[str | Snapshot], jobs: int) -> Parallel:

@@ -4,6 +4,7 @@ A worker that imported the rule by name might find older code, or none. So the r
 value, and every copy of it starts from the same state.
 """
 
+import dis
 import io
 import os
 import pickle
@@ -11,7 +12,7 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from copy import deepcopy
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -71,12 +72,28 @@ def _by_value(rule: Callable) -> bytes | None:
         for name in own.keys() - cloudpickle.list_registry_pickle_by_value():
             cloudpickle.register_pickle_by_value(own[name])
             undo.callback(cloudpickle.unregister_pickle_by_value, own[name])
-        pickled = cloudpickle.dumps(rule)
-        trial = _Copier(io.BytesIO(pickled))
+        file = io.BytesIO()
+        packer = _Packer(file)
+        packer.own = {name.partition(".")[0] for name in own}
+        packer.dump(rule)
+        trial = _Copier(io.BytesIO(file.getvalue()))
         trial.own = {"__main__", *own}
         trial.load()
-        return pickled
+        return file.getvalue()
     return None
+
+
+class _Packer(cloudpickle.Pickler):
+    """Refuses code that imports one of the `own` packages: a worker would get it as on disk."""
+
+    own: set[str]
+
+    def reducer_override(self, part: Any) -> Any:
+        for step in dis.get_instructions(part) if isinstance(part, CodeType) else ():
+            # The name is empty in a relative import.
+            if step.opname == "IMPORT_NAME" and step.argval.partition(".")[0] in {"", *self.own}:
+                raise pickle.PicklingError(step.argval)
+        return super().reducer_override(part)
 
 
 class _Copier(pickle.Unpickler):

@@ -30,15 +30,19 @@ def vetted(runs: list[Run], time_limit: float | None) -> Snapshot:
         used = snapshot.copy()
         *_, later = (_sets(used, run, seconds) for run in [runs[0], *runs[-2:]])
         if later is None or not np.array_equal(alone[: len(later)], later[: len(alone)]):
-            warnings.warn(
-                f"the crunch rule {snapshot.name} made two different runs from one seed, so its "
-                "rows cannot be trusted. Keep its state in population.memory, not in a global or "
-                "a closure, and draw random numbers from population.rng, not from np.random",
-                stacklevel=1,
-            )
+            warn_unrepeatable(snapshot)
             if snapshot.pickled:
                 snapshot.original = None  # so each run gets a copy, however many workers there are
     return snapshot
+
+
+def warn_unrepeatable(snapshot: Snapshot) -> None:
+    warnings.warn(
+        f"the crunch rule {snapshot.name} made two different runs from one seed, so its rows "
+        "cannot be trusted. Keep its state in population.memory, not in a global or a closure, "
+        "and draw random numbers from population.rng, not from np.random",
+        stacklevel=1,
+    )
 
 
 def _sets(rule: Callable, run: Run, seconds: float) -> np.ndarray | None:

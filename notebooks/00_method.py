@@ -238,9 +238,10 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 #   try may give the tables with Eq. 2 as printed.
 # - *Constant* was fitted to all twelve instances, in a wider search than the survey that we report,
 #   and our p-values make no allowance for that. The explanation starts from it.
-# - We test the explanation only under *constant* and on the paper's instances, with rules and
-#   settings that we chose after exploratory runs. It is not tested here at other steps or on larger
-#   instances, and does not cover the readings in which a one-sided $r$ puts centre ahead.
+# - We test the hybrids and the mended rules only under *constant* and on the paper's instances,
+#   with settings that we chose after exploratory runs, and not at other steps or on larger
+#   instances. The explanation does not cover the readings in which a one-sided $r$ puts centre
+#   ahead.
 # - The instances are few and related, and all are of one problem. Our intervals cover the luck of
 #   the runs, not the choice of instances.
 # - We compare searches at an equal number of evaluations, not at an equal time.

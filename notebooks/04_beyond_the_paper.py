@@ -140,17 +140,19 @@ article.table("against_random", counts.loc[sources], caption, sources=sources, i
 
 # %% jupyter={"source_hidden": true}
 first = sources[0]  # the published cells, if there are any
+there = "in the paper's numbers" if first == "published" else f"under *{first}*"
 best, centre = cells.loc[first].loc["best"], counts.loc[first, "centre"]
 article.finding(
     (best.verdict == "better").equals(best.facilities > 16) and best.facilities.min() == 16,
-    "best beats guessing, except on the smallest instances",
+    f"{there}, best beats guessing, except on the smallest instances",
     f"Sixteen facilities make {2**16:,} sets, and a run has {settings.max_evaluations:,} guesses.",
 )
 article.finding(
     centre.level > centre.worse > centre.better,
-    "centre is mostly level with guessing, and loses more often than it wins",
-    f"Of its {len(best)} *{first}* cells, it wins {centre.better} and loses {centre.worse}; the "
-    f"other {centre.level} are too close to call.",
+    f"{there}, centre is mostly level with guessing, and loses more often than it wins",
+    f"Of its {len(best)} cells, it wins {centre.better} and loses {centre.worse}; the other "
+    f"{centre.level} are too close to call. Under *literal* it loses "
+    f"{counts.worse['literal', 'centre']}.",
 )
 
 

@@ -53,7 +53,7 @@ experiments = Experiments(article, folder)
 # %% [markdown] tags=["aside"]
 # We compare the rules under the *constant* reading, which was fitted to the published tables, and
 # under the *literal* one, which was not. [The method](00_method.ipynb) defines them. If the study
-# was made with a `reading` other than the default, that is shown too. The CSV files always have it.
+# was made with a `reading` other than the default, that is shown too.
 
 # %%
 ours = {name: store.under(folder, replace(settings, reading=name)) for name in settings.readings}
@@ -199,8 +199,9 @@ on_smallest, on_largest = hit_rates.iloc[0], hit_rates.iloc[-1]
 # %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     (on_smallest > 0.25).all() and (on_largest < 0.05).all(),
-    "both rules often reach the optimum on the smallest instances, and hardly ever on the largest",
-    f"Under *constant*, best does so in {on_smallest.best:.0%} of its runs on the smallest, and "
+    "under *constant*, both rules often reach the optimum on the smallest instances, and hardly "
+    "ever on the largest",
+    f"Best does so in {on_smallest.best:.0%} of its runs on the smallest, and "
     f"centre in {on_smallest.centre:.0%}.",
 )
 

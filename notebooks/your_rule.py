@@ -70,6 +70,7 @@ def my_rule(population: Population) -> np.ndarray:
 
 
 results = settings.sweep(crunch=[my_rule, "centre", "best"], reading=reading, l=l)
+article.runs("your_rule", results, settings.load())
 
 # %% [markdown]
 # ## The table
@@ -77,9 +78,8 @@ results = settings.sweep(crunch=[my_rule, "centre", "best"], reading=reading, l=
 # The next table has your rule's costs in the paper's four columns, and the means of its rivals.
 
 # %%
-name, used = results.crunch[0], results.reading[0]
-subject = f"The crunch rule {name}, under the {used} reading at l = {l:g}"
-sources = published.beside({used: results}).index.unique("source")
+subject = f"The crunch rule {results.crunch[0]}, under the {reading} reading at l = {l:g}"
+sources = published.beside({reading: results}).index.unique("source")
 costs, formats = rivals.table(results)
 caption = f"{subject}: its own final costs, and the means of the paper's two rules."
 article.table("your_rule", costs, caption, formats, sources=sources)
@@ -110,8 +110,8 @@ article.table("your_rule_tests", tests, caption, formats, sources=sources)
 
 # %%
 caption = (
-    "The lowest gap so far. A line is the median run and a band spans the quartiles, each averaged "
-    "over the instances of that size. Each panel has its own scale."
+    f"{subject}: the lowest gap so far. A line is the median run and a band spans the quartiles, "
+    "each averaged over the instances of that size. Each panel has its own scale."
 )
 article.figure("your_rule", rivals.plot(results, settings), caption)
 
@@ -121,5 +121,4 @@ article.figure("your_rule", rivals.plot(results, settings), caption)
 # executes this notebook too, but keeps none of these files.)
 
 # %%
-article.runs("your_rule", results, settings.load())
 article.save()

@@ -168,3 +168,30 @@ def test_verify_checks_a_lone_tables_rule(folder, cli):
     status, report, _ = cli("verify", folder)
     assert status == 1 and "the rule or the l of another table" in report
     assert set(store.read(folder, "table_2").runs.crunch) == {"best"}
+
+
+def test_an_edited_rule_is_never_saved_beside_the_earlier_ones_tables(folder):
+    reader = Reader("your_rule")
+    reader.run_from(1)
+    before = contents(folder)
+    rule, last = 2, len(reader.cells) - 1
+    reader.run([rule, last])  # the same rule again
+    written = reader.cells[rule]
+    for skipped in range(rule + 1, last):
+        reader.cells[rule] = written.replace("[:5]", f"[-{skipped}:]")
+        with pytest.raises(ValueError, match="the runs have changed since"):
+            reader.run_from(rule, skipping=skipped)
+        assert contents(folder) == before
+    reader.run_from(rule)
+    assert contents(folder)["data/tables/your_rule.csv"] != before["data/tables/your_rule.csv"]
+
+
+def test_a_renamed_import_of_a_plain_value_survives_new_parameters():
+    reader = Reader("01_test_suite")
+    reader.run([1])
+    cell = "from os import (\n  sep as S,\n)\nclose = True  # as close as that"
+    reader.variables["_ih"] = [cell]  # IPython's history
+    exec(cell, reader.variables)
+    reader.variables["instances"] = "generated16b"
+    reader.run([1])
+    assert "S" in reader.variables and "close" not in reader.variables

@@ -84,6 +84,29 @@ def test_what_counts_is_the_module_in_memory_not_its_file(write_module, tmp_path
     assert outcome(module.mine, jobs=2) == outcome(first)
 
 
+@either_way
+def test_a_module_that_the_rule_imports_counts_as_it_is_in_memory(write_module, jobs):
+    write_module("my_settings", "ROW = 5").ROW = 0
+
+    def imports(population):
+        from my_settings import ROW
+
+        return population.x[ROW]
+
+    assert outcome(imports, jobs) == outcome(first)
+
+
+def test_a_leak_that_takes_many_runs_to_show_is_named():
+    calls = []
+
+    def tires(population):
+        calls.append(1)
+        return population.record if len(calls) < 700 else population.x[0]
+
+    with pytest.warns(UserWarning, match="rule tires made two different runs"):
+        outcome(tires)
+
+
 class Picks:
     def __call__(self, population):
         return population.x[ALPHA]

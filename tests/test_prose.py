@@ -149,7 +149,10 @@ def test_an_authors_image_is_shown_and_travels_with_the_supplement(study):
     add_cell(study, "![a](my%20sketch.png)")
     assert base64.b64encode(PNG).decode() in page_of_method(study)
     (study / "notebooks/my_module.py").write_bytes(b"A = 1")
-    carried = supplement._own_files(study)
+    (study / "notebooks/private.csv").write_bytes(b"1")
+    with pytest.warns(UserWarning, match="notebooks/private.csv is left out"):
+        carried = supplement._own_files(study)
+    assert "notebooks/private.csv" not in carried
     assert (carried["notebooks/my sketch.png"], carried["notebooks/my_module.py"]) == (
         PNG,
         b"A = 1",

@@ -141,6 +141,7 @@ CHANGES = {
     "repeated": lambda cells: cells.append(cells[0].copy()),
     "tag": lambda cells: cells[0].metadata.update(tags=["appendix"]),
     "slide": lambda cells: cells[0].metadata.update(slideshow={"slide_type": "skip"}),
+    "locked": lambda cells: cells[0].metadata.update(editable=False),
     "parameter": lambda cells: cells[1].update(source=cells[1].source + "\nalpha = 2"),
 }
 
@@ -164,6 +165,28 @@ def test_edits_are_told_by_content_whatever_else_a_pull_has_changed(checkout, ho
         edit(notebooks / "01_test_suite.py", "The next table describes", "The next table lists")
     unsynced = [path.name for path in edits.unsynced(notebooks)]
     assert unsynced == ["01_test_suite.ipynb"] * (changed == ["ipynb"])
+
+
+@pytest.mark.parametrize(
+    "old, new, is_edit",
+    [
+        ("float = 1 ", "float = 3 ", True),
+        ('= \\"constant', '= \\"literal', True),
+        ("= 30", "= 4", False),
+    ],
+)
+def test_a_parameter_that_reproduce_does_not_set_is_an_edit(checkout, old, new, is_edit):
+    edit(checkout / "notebooks/your_rule.ipynb", old, new)
+    assert bool(list(edits.unsynced(checkout / "notebooks"))) == is_edit
+
+
+def test_a_notebooks_byline_survives_execution(checkout, tmp_path_factory):
+    executed = tmp_path_factory.mktemp("executed")
+    source = checkout / "notebooks/00_method.ipynb"
+    files.write(executed / source.name, source.read_bytes())
+    edit(source, '"kernelspec"', '"authors": [{"name": "Me"}], "kernelspec"')
+    edits.finish(checkout / "notebooks", executed)
+    assert jupytext.read(executed / source.name).metadata.authors == [{"name": "Me"}]
 
 
 def test_syncing_is_advised_only_where_it_loses_nothing(checkout):

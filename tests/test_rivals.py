@@ -1,6 +1,7 @@
 """`bbbc.study` keeps rules apart, and `your_rule` takes one to a table, a test and a plot."""
 
 import shutil
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -139,6 +140,19 @@ def test_verify_checks_what_it_can_of_a_functions_runs(
     stored.to_csv(tmp_path / "data/runs/all.csv", index=False)
     status, report, _ = cli("verify", tmp_path)
     assert status == 1 and "run 0 (mine, l = 1)" in report and complaint in report
+
+
+def test_two_versions_of_a_rule_are_not_pooled(runs):
+    edited = of(runs, "centre").assign(crunch="mine", seed=of(runs, "mine").seed.to_numpy())
+    both = pd.concat([runs, edited])
+    for handle in (tables.results, rivals.table, partial(rivals.tests, settings=SETTINGS)):
+        with pytest.raises(ValueError, match="two results from one seed"):
+            handle(both)
+
+
+def test_runs_without_checkpoints_cannot_be_plotted(runs):
+    with pytest.raises(ValueError, match="settings.sweep"):
+        rivals.plot(runs.drop(columns="after_40"), SETTINGS)
 
 
 def test_the_notebook_stands_alone_and_keeps_off_the_studys_files(tmp_path, monkeypatch, cli):

@@ -48,7 +48,9 @@ def test_a_caption_says_whose_the_numbers_are_and_what_the_reading_is():
         assert words in caption_of(ROOT, "table_5_main")
     assert "misses the paper" in caption_of(ROOT, "table_5")
     assert "departs" not in caption_of(ROOT, "table_5_main")
-    assert "variant of constant" in captions.credit(["constant clip=false"])
+    assert "with clip=false, of constant" in captions.credit(["constant clip=false"])
+    stored_name = Settings.checked("generated", reading="literal step=20").reading
+    assert "with step=20.0, of literal, which takes" in captions.credit([stored_name])
 
 
 @pytest.mark.parametrize(

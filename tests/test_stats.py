@@ -99,3 +99,8 @@ def test_what_pandas_gives_can_be_a_table():
         assert texts["csv"] == "rule,cost mean,cost size\na,1.5,2\nb,4.0,1\n"
     assert "a,1.50,2,generated" in tables.render(summary, "", generated=True)["csv"]
     assert "| max | 4.00 |" in tables.render(frame.cost.agg(["min", "max"]), "")["md"]
+
+
+def test_truth_values_are_not_printed_as_numbers():
+    texts = tables.render(pd.DataFrame({"holds": [True, False]}), "")
+    assert texts["csv"] == "holds\nTrue\nFalse\n" and "| True |" in texts["md"]

@@ -15,7 +15,7 @@ from jupytext.combine import map_outputs_to_inputs
 from ..study import folders
 from ..study.parameters import USUAL
 from .kernel import is_parameters, set_parameters, write
-from .manuscript import EXTRAS, NOTEBOOKS
+from .manuscript import EXTRAS, NOTEBOOKS, OWN_TO_EXTRAS
 
 
 def unsynced(notebooks: Path) -> Iterator[Path]:
@@ -24,8 +24,9 @@ def unsynced(notebooks: Path) -> Iterator[Path]:
         path = notebooks / f"{name}.ipynb"
         if path.exists() and _source(notebooks, path).exists():
             notebook = _read(path)
-            source = _prints(jupytext.read(_source(notebooks, path)))
-            if not notebook or _has_edits(_prints(notebook), _executed(notebook) or source, source):
+            source = _prints(jupytext.read(_source(notebooks, path)), path)
+            now = notebook and _prints(notebook, path)
+            if not notebook or _has_edits(now, _executed(notebook) or source, source):
                 yield path
 
 
@@ -38,7 +39,7 @@ def refuse_unsynced(notebooks: Path) -> None:
         shown = folders.shown(notebooks) + source.name
         keep = "Copy them there"  # syncing would undo the changes in the .py
         is_pair = notebook and path.parent == notebooks
-        if is_pair and _executed(notebook) == _prints(jupytext.read(source)):
+        if is_pair and _executed(notebook) == _prints(jupytext.read(source), path):
             keep = f"To keep them, save {path.name} again and run `jupytext --sync {shown}`"
         raise ValueError(
             f"{path.name} has edits that {shown} lacks. {keep}, "
@@ -47,11 +48,13 @@ def refuse_unsynced(notebooks: Path) -> None:
 
 
 def finish(sources: Path, executed: Path) -> None:
-    """Record the cells. A .py cannot hold a pasted image, so take that from the earlier .ipynb."""
+    """Record the cells. Pasted images and a byline are not in a .py, but in the last .ipynb."""
     for path in executed.rglob("*.ipynb"):
         notebook = jupytext.read(path)
-        notebook.metadata["bbbc"] = {"executed": " ".join(_prints(notebook))}
+        notebook.metadata["bbbc"] = {"executed": " ".join(_prints(notebook, path))}
         if earlier := _read(sources / _source(executed, path).with_suffix(".ipynb").name):
+            for key in sorted({"authors", "title"} & earlier.metadata.keys()):
+                notebook.metadata.setdefault(key, earlier.metadata[key])
             matches = map_outputs_to_inputs(notebook.cells, earlier.cells)
             for cell, match in zip(notebook.cells, matches, strict=True):
                 if match is not None and earlier.cells[match].get("attachments"):
@@ -67,16 +70,18 @@ def _has_edits(now: list[str], executed: list[str], source: list[str]) -> bool:
     return bool(added) or kept not in others
 
 
-def _prints(notebook: Any) -> list[str]:
+def _prints(notebook: Any, path: Path) -> list[str]:
     """A checksum of what a reader may have written in each cell."""
+    replaced = set(USUAL.split()) - (OWN_TO_EXTRAS if path.stem in EXTRAS else set())
     prints = []
     for cell in notebook.cells:
         text = cell.source.strip()
         if is_parameters(cell):  # `bbbc reproduce` sets these values, so they are no edits
-            text = set_parameters(text, dict.fromkeys(USUAL.split(), ""))
+            text = set_parameters(text, dict.fromkeys(replaced, ""))
         tags = cell.metadata.get("tags", [])
         slide = cell.metadata.get("slideshow", {}).get("slide_type", "")
         written = [cell.cell_type, text, tags, cell.metadata.get("title", ""), slide]
+        written.append(cell.metadata.get("editable", True))
         if text and "injected-parameters" not in tags:
             prints.append(f"{zlib.crc32(ascii(written).encode()):08x}")
     return prints

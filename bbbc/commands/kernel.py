@@ -94,10 +94,12 @@ class Kernel(AsyncKernelManager):
 
 
 def write(notebook: Any, path: Path) -> None:
-    """As nbformat does, but with each cell's metadata in its own order, which jupytext compares."""
+    """As nbformat does, but never reordering what the .py shows, since jupytext compares that."""
     stored = json.loads(nbformat.writes(notebook))
     for cell, original in zip(stored["cells"], notebook.cells, strict=True):
-        cell["metadata"] = original.metadata
+        shown = {key: value for key, value in original.metadata.items() if "lines_to" not in key}
+        if json.dumps(shown) != json.dumps(shown, sort_keys=True):
+            cell["metadata"] = original.metadata
     path.write_bytes(json.dumps(stored, indent=1, ensure_ascii=False).encode() + b"\n")
 
 

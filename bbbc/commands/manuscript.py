@@ -24,6 +24,7 @@ NOTEBOOKS = {  # the report, in the order of its argument
     "04_beyond_the_paper": "Beyond the paper",
 }
 EXTRAS = {"your_rule": "Your rule"}  # executed too, but they and their files are not the study
+OWN_TO_EXTRAS = {"reading", "l"}  # parameters that `bbbc reproduce` leaves as an extra has them
 # The settings that a notebook has no use for.
 UNUSED = {
     "00_method": {"runs"},

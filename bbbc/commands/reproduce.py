@@ -98,7 +98,7 @@ def _execute(
             source = notebooks / ("02_experiment.py" if name in TABLES else f"{name}.py")
             own = parameters | TABLES.get(name, {})
             if name in manuscript.EXTRAS:
-                del own["reading"]  # the study's is that of table_N
+                own = {key: own[key] for key in own.keys() - manuscript.OWN_TO_EXTRAS}
             warnings = kernel.execute(source, notebooks / f"{name}.ipynb", own)
             bar.write(f"{warnings}executed {name}", file=sys.stderr)
             bar.update()

@@ -5,6 +5,7 @@ import posixpath
 import re
 import shlex
 import tomllib
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -71,7 +72,11 @@ def _own_files(folder: Path) -> dict[str, bytes]:
     found = {byline.FILE: folders.own(byline.FILE, folder).read_bytes()}
     for name, data in folders.inputs(folders.own("notebooks", folder)).items():
         is_notebook = name.removesuffix(".py") in manuscript.NOTEBOOKS | manuscript.EXTRAS
-        if name.lower().endswith((".py", *IMAGES)) and not is_notebook:
+        if not name.lower().endswith((".py", *IMAGES)):  # it may be private, or someone else's
+            warnings.warn(
+                f"notebooks/{name} is left out: add it if a notebook reads it", stacklevel=1
+            )
+        elif not is_notebook:
             found[f"notebooks/{name}"] = data
     return found
 

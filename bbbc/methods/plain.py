@@ -62,8 +62,13 @@ def bang(point: np.ndarray, k: int, options: Options) -> np.ndarray:
     return x.clip(*reading.box(options.l)) if reading.clip else x
 
 
-def search(price: Price, n: int, options: Options, populations: list | None = None) -> Found:
-    """The paper's Figure 1, over n bits. (`populations` serves copies of an earlier notebook.)"""
+def search(
+    price: Price,
+    n: int,
+    options: Options,
+    populations: list | None = None,  # only for copies of an earlier notebook
+) -> Found:
+    """The paper's Figure 1, over n bits."""
     reading = options.reading
     own_rule = rule.for_one_run(options.crunch, options) if callable(options.crunch) else None
     # Step 1: a random population.

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict
 from functools import partial
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +90,7 @@ class Article(KeepsPlaces):
         self.parameters = Parameters(variables or {}, settings, parameters)
         self.files: dict[str, str | bytes] = {}
         self.captions: dict[str, str] = {}
+        self.outdated: set[str] = set()
         for warning in _warnings(settings):
             self.show(f"> {warning}", abstract=True)
 
@@ -159,10 +161,20 @@ class Article(KeepsPlaces):
         stored = store.Stored.of(runs, self.settings, instances)
         if fault := next(stored.faults(name), None):
             raise ValueError(f"{name} is not saved: {fault}. Run every cell again.")
-        self.files |= stored.files(name)
+        texts, path = stored.files(name), f"data/runs/{name}.csv"
+        if self.files.get(path, texts[path]) != texts[path]:  # as when a crunch rule was edited
+            for later in list(dropwhile(path.__ne__, self.files)):
+                self.outdated.add(later)
+                del self.files[later]
+        self.files |= texts
 
     def save(self) -> None:
         self.parameters.check()
+        if left := self.outdated - self.files.keys():
+            raise ValueError(
+                f"the runs have changed since {min(left)} was made, so nothing is saved. "
+                "Run every cell after them again."
+            )
         files.write_all(self.folder, self.files)
         sums = {path: zlib.crc32((self.folder / path).read_bytes()) for path in self.files}
         where = f"`{folders.shown(self.folder)}`"

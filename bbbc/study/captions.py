@@ -2,20 +2,28 @@
 
 from collections.abc import Iterable
 
+from ..reading import Reading
 from .settings import Settings
 
 READINGS = {
     "constant": "was fitted to the paper's tables, and ignores l",
     "literal": "takes the paper's equations as printed, and was not fitted",
-    "reconstructed": "is a looser fit that lets l act, and misses the paper's tables",
+    "reconstructed": "is a looser fit that lets l act, and misses the paper's tables as a whole",
 }
 PROTOCOL = {"runs": "runs", "max_evaluations": "evaluations", "population": "individuals"}
 
 
 def reading(name: str) -> str:
     """What a reading is, in words that follow its name."""
-    base, _, changes = name.partition(" ")
-    return f"is a variant of {base}, which {READINGS[base]}" if changes else READINGS[base]
+    fields = vars(Reading.parse(name)).items()
+    changes = {
+        base: [f"{k}={v}".lower() for k, v in fields if v != getattr(Reading.parse(base), k)]
+        for base in READINGS
+    }
+    base = min(changes, key=lambda each: len(changes[each]))  # a stored name may start elsewhere
+    if not changes[base]:
+        return READINGS[base]
+    return f"is a variant, with {' '.join(changes[base])}, of {base}, which {READINGS[base]}"
 
 
 def credit(sources: Iterable[str]) -> str:

@@ -10,6 +10,8 @@ from .stats import varying
 
 def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
     """The CSV for the rows of `Settings.sweep`. Each quartile is the cost of an actual run."""
+    if not {f"after_{n}" for n in settings.checkpoints} <= set(runs):
+        raise ValueError("these runs lack the checkpoints to plot: make them with settings.sweep")
     keys = [*varying(runs), "instance"]
     rows = []
     for cell, group in runs.groupby(keys, sort=False):

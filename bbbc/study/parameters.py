@@ -5,6 +5,7 @@ among them, `check` refuses. If it is, all that the notebook has made since its 
 aside, functions included, so that a skipped cell shows as a missing name.
 """
 
+import re
 import sys
 from typing import Any
 
@@ -50,9 +51,12 @@ def _imported(variables: dict[str, Any]) -> set[str]:
         if not name.startswith("_")
     }
     objects = {number for _, number in held} | set(map(id, sys.modules.values()))
+    imports = re.findall(r"\bimport (\([^)]*|[^#\n]*)", "\n".join(variables.get("_ih", ())))
+    renamed = re.findall(r"\bas (\w+)", " ".join(imports))  # in any cell that has run
     return {
         name
         for name, value in variables.items()
         # Python shares small values among all who make them, so these must match by name too.
-        if ((name, id(value)) in held if isinstance(value, SHARED) else id(value) in objects)
+        if (name, id(value)) in held
+        or (id(value) in objects and (name in renamed or not isinstance(value, SHARED)))
     }

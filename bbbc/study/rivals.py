@@ -50,7 +50,8 @@ def _costs(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     stats.refuse_mixture(runs, allowed=["crunch"])
     rules = runs.groupby("crunch", sort=False)
     costs = {name: stats.summarise(each, ["instance"]) for name, each in rules}
+    own = runs[runs.crunch == runs.crunch.iloc[0]]
     for rule in ("centre", "best"):
-        if (theirs := published.like(runs.assign(crunch=rule))) is not None:
+        if (theirs := published.like(own.assign(crunch=rule))) is not None:
             costs[f"published {rule}"] = theirs
     return costs

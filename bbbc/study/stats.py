@@ -39,6 +39,13 @@ def refuse_mixture(runs: pd.DataFrame, allowed: Sequence[str]) -> None:
             raise ValueError(
                 f"these runs differ in {name} ({values}), and would be pooled: take one at a time"
             )
+    keys = runs.columns.intersection(["instance", "target", *varying(runs), "seed"]).tolist()
+    are_runs = {"seed", "cost"} <= set(runs)
+    if are_runs and runs.drop_duplicates([*keys, "cost"]).duplicated(keys).any():
+        raise ValueError(
+            "these runs have two results from one seed, perhaps of two versions of a rule, and "
+            "would be pooled: give each version a name of its own"
+        )
 
 
 def summarise(runs: pd.DataFrame, by: Sequence[str] = CELL, of: str = "cost") -> pd.DataFrame:

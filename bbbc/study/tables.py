@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from . import latex, published
-from .stats import summarise, varying
+from .stats import refuse_mixture, summarise, varying
 
 GENERATED = "Generated instances, not the paper's."
 RESULT_FORMATS = dict.fromkeys(("mean", "std", "best", "worst"), ".3f")
@@ -35,6 +35,7 @@ def results_stem(name: str) -> str | None:
 def results(runs: pd.DataFrame) -> pd.DataFrame:
     """Mean, Std, Best and Worst, as in Tables 2-7. Each rule or setting has rows of its own."""
     keys = varying(runs)
+    refuse_mixture(runs, allowed=keys)
     grouped = runs.sort_values(keys, key=lambda column: column.factorize()[0], kind="stable")
     return summarise(grouped, [*keys, "instance"]).drop(columns="n")
 
@@ -126,7 +127,7 @@ def render(
 def _shown(value: Any, spec: str) -> str:
     if pd.isna(value) is True:
         return ""
-    if isinstance(value, Number):
+    if isinstance(value, Number) and not isinstance(value, bool):
         return format(value, ("z," if isinstance(value, float) else ",") + spec).replace("-", "−")
     if isinstance(value, date):
         return format(value, spec).removesuffix(" 00:00:00")
