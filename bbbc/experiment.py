@@ -2,7 +2,6 @@
 
 import hashlib
 import itertools
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
@@ -163,10 +162,9 @@ def _repeat_last_runs(instances: dict[str, Instance], rows: list[Row], done: pd.
     for rule, at in last.items():
         if isinstance(rule, Snapshot) and rule.pickled and rule.original is not None:
             row = rows[at] | {"crunch": rule.copy(), "max_evaluations": done.max_evaluations[at]}
-            with warnings.catch_warnings():
-                (again,) = _run(instances[row["instance"]], [row], (), None)
-                if (again["cost"], again["found_at"]) != (done.cost[at], done.found_at[at]):
-                    warn_unrepeatable(rule)
+            (again,) = _run(instances[row["instance"]], [row], (), None)
+            if (again["cost"], again["found_at"]) != (done.cost[at], done.found_at[at]):
+                warn_unrepeatable(rule)
 
 
 def _workers(rules: list[str | Snapshot], jobs: int) -> Parallel:

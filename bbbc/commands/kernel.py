@@ -97,6 +97,7 @@ def write(notebook: Any, path: Path) -> None:
     """As nbformat does, but never reordering what the .py shows, since jupytext compares that."""
     stored = json.loads(nbformat.writes(notebook))
     for cell, original in zip(stored["cells"], notebook.cells, strict=True):
+        # jupytext keeps its counts of blank lines under lines_to_*, which the .py does not show.
         shown = {key: value for key, value in original.metadata.items() if "lines_to" not in key}
         if json.dumps(shown) != json.dumps(shown, sort_keys=True):
             cell["metadata"] = original.metadata
