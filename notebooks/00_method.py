@@ -155,18 +155,20 @@ caption = (
 article.table("choices", choices, caption, sources=choices.columns[2:])
 
 # %% [markdown]
-# The *literal* reading takes the equations at face value, and makes the other choices as simply as
-# we could. It was not fitted to anything.
+# The *literal* reading keeps the printed equations, and makes the other choices as simply as we
+# could. It was not fitted to anything. The paper calls $r$ only a "random parameter". We centre it
+# on zero, as the EVOVAQ library's BB-BC does, so that a bang can move a point down as well as up.
 #
-# The version that we fitted to the published tables is called *constant*, because its large step
-# stays the same whatever $l$ is. Ignoring $l$ departs from Eq. 2. A large step need not: scaling
-# the radius by the width of the box is a known form of BB-BC, which the EVOVAQ library uses.
-# *Constant* also adds three things that the paper never mentions. A point that leaves the box is
-# *clipped*, or put back on its boundary, which is even and so decodes to closed. Replacement is
-# *greedy*: the $i$-th new point takes the place of the $i$-th individual only if it is cheaper. And
-# best crunches to the *record*, the point that first reached the lowest cost so far.
-# *Reconstructed* is a looser fit. It is the software's default, as the closer of the two in
-# which $l$ acts. We score it against the tables, and use it to show the effect of $l$.
+# The *constant* reading was fitted to the published tables. Its step is the same for every $l$,
+# which gives it its name, and departs from Eq. 2. That step is large, but the paper allows an $r$
+# of any scale, and EVOVAQ too scales the radius by the width of the box. *Constant* also adds three
+# things that the paper never mentions. A point that leaves the box is *clipped*, or put back on its
+# boundary, which is even and so decodes to closed. Replacement is *greedy*: each individual is
+# offered one new point, and takes it only if it is cheaper. And best crunches to the *record*, the
+# point that first reached the lowest cost so far.
+#
+# *Reconstructed* is a looser fit that keeps $l$, and the software's default. We only compare it
+# with the tables; "both readings" means the other two.
 #
 # All three decode by Eq. 4, although the paper's worked example rounds $-12.24$ towards zero rather
 # than down. In all three, every candidate counts against the budget, even a repeated one, and the
@@ -204,10 +206,11 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 # the sections after them.
 
 # %% [markdown] jupyter={"source_hidden": true} tags=["abstract"]
-# Koç (2016) adapts Big Bang-Big Crunch search to facility location. Each facility has a coordinate,
-# and opens if it rounds down to an odd number. The search repeatedly shrinks its population of
-# points to one, and scatters new ones around it. The paper finds the best individual a better
-# choice for that point than the centre of mass. We replicate it independently.
+# Koç (2016) adapts Big Bang-Big Crunch search to facility location. The search repeatedly shrinks
+# its population of points to one, and scatters new ones around it. The paper finds the best
+# individual a better choice for that point than the centre of mass. We replicate it independently,
+# in two versions. One is fitted to its tables. The other follows it literally, and assumes a
+# standard normal scatter, no clipping, and that every new point is kept.
 
 # %% [markdown] jupyter={"source_hidden": true} tags=["introduction"]
 # Big Bang-Big Crunch (BB-BC), due to Erol and Eksin (2006), searches by shrinking a population of
@@ -219,13 +222,10 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 # gives no reason for their ranking.
 #
 # We rebuilt the algorithm from the printed paper alone; its author did not write or endorse this
-# work. Under the paper's protocol, that is with its instances, budget and number of runs, the
-# ranking replicates. The tables do so only in a version that we fitted to them, which ignores the
-# paper's one parameter. Why centre loses depends on the version. With the printed equations it
-# hardly uses the costs. The fitted version keeps new points only when they are cheaper, so its
-# population learns, but centre loses that: an average of odd numbers need not be odd. In both, with
-# that parameter at 1, best freezes: some of its wrong decisions stop being tried. In either, let a
-# positive coordinate open a facility, keep only cheaper points, and centre wins.
+# work. The paper leaves several details open. Our *literal* version fills them in simply, and a
+# second is fitted to the paper's tables. Under the paper's protocol, that is with its instances,
+# budget and number of runs, best wins in both. Centre wins in several other versions, and we know
+# no rule that says which.
 #
 # Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
 # letters.
@@ -238,9 +238,8 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 #   try may give the tables with Eq. 2 as printed.
 # - *Constant* was fitted to all twelve instances, in a wider search than the survey that we report,
 #   and our p-values make no allowance for that.
-# - We test the three faults only at $l$ = 1, on the study's own instances, and under readings
-#   that we chose after exploratory runs. The cures need not work under others, and we do not
-#   explain the readings in which a one-sided $r$ puts centre ahead.
+# - We looked inside the runs only at $l$ = 1, and on the study's own instances. A change that helps
+#   a rule there does not show why the rule did badly, and need not help under another reading.
 # - The instances are few and related, and all are of one problem. Our intervals cover the luck of
 #   the runs, not the choice of instances.
 # - We compare searches at an equal number of evaluations, not at an equal time.

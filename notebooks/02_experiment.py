@@ -10,9 +10,9 @@
 # ---
 
 # %% [markdown] tags=["aside"]
-# **Do we get the paper's numbers?** Under its protocol, nearly, but only with a version that we
-# fitted to them. The parameters choose the table, and the heading below names it. This notebook
-# needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the supplement.
+# **Do we get the paper's numbers?** Under its protocol, nearly, with a version that we fitted to
+# them. The parameters choose the table, and the heading below names it. This notebook needs `bbbc`,
+# which is not on PyPI: run `pip install .` in the repository or the supplement.
 
 # %% tags=["parameters"]
 crunch: str = "centre"  # centre (or center), or best

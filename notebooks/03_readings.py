@@ -108,7 +108,7 @@ l_is_missing = p_theirs.min() >= stats.ALPHA > 2 * p_ours
 # %% jupyter={"source_hidden": true}
 article.finding(
     l_is_missing,
-    "the published tables show no effect of $l$, though Eq. 2 gives it one",
+    "the published tables show no effect of $l$",
     f"A rule's three published mean gaps lie within {spread.max():.2f} points of each other, with "
     f"p = {p_theirs.centre:.2f} for centre and {p_theirs.best:.2f} for best. The same test finds "
     "an effect under *literal*, with its small step, and under *reconstructed*, with its large "
@@ -274,9 +274,9 @@ article.finding(
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
-    l_is_missing and close,
-    "the paper's numbers replicate only after fitting",
-    "They show no effect of its scatter parameter; we come close with a version that ignores it.",
+    l_is_missing and close and rms_t.literal > 2 * limit.literal,
+    "of the versions that we tried, only fitted ones come close to its tables",
+    "The closest ignore the paper's scatter parameter, of which the tables show no effect.",
     testable=not survey_warning,
 )
 

@@ -14,8 +14,8 @@
 
 # %% [markdown] tags=["aside"]
 # **Is it better than guessing, and can the same budget be spent better?** Under the paper's
-# protocol, best beats guessing except on the smallest instances, and centre loses to it more often
-# than it wins. A plain local descent leaves all three far behind.
+# protocol and in its numbers, best beats guessing except on the smallest instances, and centre
+# loses to it more often than it wins. A plain local descent leaves all three far behind.
 #
 # This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
 # unpacked supplement that it came from.
@@ -184,10 +184,9 @@ article.finding(
 # %% jupyter={"source_hidden": true}
 article.finding(
     (restarts.gap == 0).all(),
-    "local descent with restarts reaches the optimum in every run",
-    f"It does so in all {len(restarts):,} runs on {len(problems)} instances of up to "
-    f"{restarts.facilities.max()} facilities, after a median of {restarts.found_at.median():,.0f} "
-    "evaluations.",
+    "local descent with restarts reaches the optimum in every run that we made",
+    f"We made {len(restarts):,}, on {len(problems)} instances of up to {restarts.facilities.max()} "
+    f"facilities. The median one takes {restarts.found_at.median():,.0f} evaluations.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
@@ -202,9 +201,8 @@ article.finding(
 hits = (ours["constant"].gap == 0).groupby(ours["constant"].crunch).mean()
 article.finding(
     (restarts.gap == 0).mean() > 0.9 and hits.max() < 0.5,
-    "the better rule need not be the method of choice",
-    "Under the reading that fits the paper, both rules usually stop short of an optimum that a "
-    "simple local descent finds within the same budget.",
+    "on these instances, a simple local descent does better than either rule under *constant*",
+    "Both usually stop short of an optimum that it finds within the same budget.",
 )
 
 # %% [markdown] tags=["aside"]

@@ -13,12 +13,12 @@
 # # Centre of mass against best individual
 
 # %% [markdown] tags=["aside"]
-# **Which is the better point to crunch to?** Under the paper's protocol, the best individual, just
-# as the paper says. It ends nearer the optimum on every instance, and varies less on most. This
-# notebook repeats the paper's Section 5.1 from the stored runs, and needs no instance files.
+# **Which is the better point to crunch to?** Under the paper's protocol and both of our readings,
+# the best individual, as the paper says. It ends nearer the optimum on every instance, and varies
+# less on most. We repeat the paper's Section 5.1 from the stored runs, with no instance files.
 #
-# It does need `bbbc`, which is not on PyPI: run `pip install .` in the repository or the unpacked
-# supplement that this notebook came from.
+# This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
+# unpacked supplement that it came from.
 
 # %% tags=["parameters"]
 out: str = ""  # the folder that holds data/runs/, and takes the results; empty for the checkout
@@ -70,10 +70,30 @@ shown = cells.loc[sources]
 # The paper judges a rule's quality by its mean cost. The next figure sets the two rules side by
 # side on each instance.
 
+
+# %% jupyter={"source_hidden": true}
+def draw_by_instance(table: pd.DataFrame, label: str) -> plots.Figure:
+    figure, parts = plots.facets(table.reset_index(), "source", 2.05, sharex=True, sharey=True)
+    for ax, part in parts:
+        face = "white" if ax.get_title("left") == "published" else None
+        for rule, each in part.groupby("crunch", sort=False):
+            style = plots.points(rule) | dict(ms=3.5, mfc=face, elinewidth=0.7, capsize=0)
+            ax.errorbar(each["mean"], each.instance, xerr=each.get("margin"), **style)
+        plots.gap_scale(ax, "x")
+        ax.grid(axis="y")
+        ax.set_xlabel(label)
+    ax.set_xlim(left=0)
+    ax.invert_yaxis()
+    plots.legend(figure)
+    return figure
+
+
 # %%
-means = stats.average(shown, ["source", "crunch", "instance"]).join(facts)
-caption = "Mean gap over the three values of l, with 95% intervals. Each size has its own scale."
-article.figure("quality", plots.dots(means, by="group", height=2.1), caption)
+means = stats.average(shown, ["source", "crunch", "instance"])
+caption = (
+    "Mean gap over the three values of l, with 95% intervals. Axes are logarithmic above 0.1%."
+)
+article.figure("quality", draw_by_instance(means, plots.GAP), caption)
 
 # %% [markdown]
 # A *pair* is the two rules on one instance at one $l$. The next table counts the pairs in which
@@ -104,32 +124,31 @@ paper, constant, literal = three.loc["published"], three.loc["constant"], three.
 misfit = (three["centre gap"] / paper["centre gap"] - 1).abs()
 as_fitted = misfit.constant < 0.1 and misfit.literal > 0.5
 article.finding(
-    as_fitted and (three["best leads"] == pair_count).all(),
+    (three["best leads"] == pair_count).all(),
     "best leads in every pair, in the paper and under our constant and literal readings",
-    "So the ranking does not depend on fitting the tables. In the paper's own numbers, "
-    f"{paper['significant for best']:.0f} of the {pair_count} leads are significant.",
+    f"In the paper's own numbers, {paper['significant for best']:.0f} of the {pair_count} leads "
+    "are significant.",
     testable=settings.like_the_paper,
 )
 
 # %% [markdown] tags=["aside"]
-# [The survey](03_readings.ipynb) has many more readings. In which does best lead in no more than
-# half of the 36 pairs?
+# [The survey](03_readings.ipynb) has many more readings. In which does best lead in more than half
+# of the 36 pairs?
 
 # %%
 survey, _, survey_warning = screen.read(settings)
-exceptions = survey.query("`best ahead` <= 18")
+best_leads = survey["best ahead"] > 18
+one_sided = survey.noise == "positive"
 l_scales_box = survey.l_role.isin(["box", "both"])
 narrowest = survey.bound.mask(l_scales_box, survey.bound / 2).min()  # it lists bounds at l = 2
 
 # %% jupyter={"source_hidden": true}
 article.finding(
-    len(exceptions) < len(survey) / 10
-    and set(exceptions.noise) == {"positive"}
-    and exceptions.scoring.min() > 5,
-    "best leads in most pairs under nearly every reading in our survey",
-    f"It does so under {len(survey) - len(exceptions)} of {len(survey)}, though all of them decode "
-    f"by parity, in a box of ±{narrowest:g} or wider. The {len(exceptions)} exceptions draw $r$ "
-    "from 0 to 1, so that a bang moves points only upwards, and they miss the tables by far.",
+    best_leads[~one_sided].all() and not best_leads[one_sided].all(),
+    "in our survey, best leads in most pairs wherever $r$ is centred on zero",
+    f"That is {(~one_sided).sum()} readings, all with a parity decoder and a box of ±{narrowest:g} "
+    f"or wider. Of the {one_sided.sum()} that draw $r$ from 0 to 1, {(~best_leads).sum()} are "
+    "exceptions.",
     testable=not survey_warning,
 )
 
@@ -149,8 +168,10 @@ for name in plotted[2:]:  # a reading that the user chose
 
 # %% tags=["aside"]
 spreads = shown.groupby(["source", "crunch", "instance"], sort=False).agg(mean=("std", "mean"))
-figure = plots.dots(spreads.join(facts), "group", 2.1, "standard deviation, % of the optimum")
-caption = "Standard deviation, averaged over the three values of l. Each size has its own scale."
+figure = draw_by_instance(spreads, "deviation, % of the optimum")
+caption = (
+    "Standard deviation, averaged over the three values of l. Axes are logarithmic above 0.1%."
+)
 article.figure("spread", figure, caption)
 
 # %%
@@ -228,7 +249,7 @@ article.figure("convergence", figure, caption)
 found_at = ours["constant"].groupby("crunch").found_at.median()
 article.finding(
     found_at.max() < settings.max_evaluations / 5,
-    "under *constant*, both rules stop improving long before the budget is spent",
+    "under *constant*, a typical run stops improving long before its budget is spent",
     f"The median run of best finds its answer at evaluation {found_at.best:,.0f} of "
     f"{settings.max_evaluations:,}, and that of centre at {found_at.centre:,.0f}.",
 )
@@ -281,9 +302,9 @@ if (others.facilities == 100).any():
     stuck = others.query("source == '100 facilities, constant'").found_at <= 2 * settings.population
     article.finding(
         (fitted.winner, unclipped.winner) == ("neither", "best") and stuck.mean() > 0.5,
-        "under *constant* its lead vanishes there, but that is the doing of our clipping",
-        f"In {stuck.sum()} of {len(stuck)} runs nothing improves on the first bang. Without the "
-        f"clipping, centre ends {unclipped['centre gap']:.0f}% above the optimum, and best wins.",
+        "under *constant* neither rule wins there",
+        f"In {stuck.sum()} of {len(stuck)} runs nothing improves on the first bang. Best wins "
+        "again without clipping.",
     )
 
 # %% [markdown] tags=["appendix"]
@@ -401,58 +422,55 @@ best_wins = constant.winner == literal.winner == "best"
 if settings.like_the_paper:
     article.finding(
         best_wins and paper.winner == "best",
-        "the paper's ranking replicates",
+        "the paper's ranking replicates in both versions",
         f"Its own runs end {paper['best gap']:.1f}% above the optimum with the best individual, "
-        f"and {paper['centre gap']:.1f}% with the centre. Ours, following it literally, give "
+        f"and {paper['centre gap']:.1f}% with the centre. Our literal version gives "
         f"{literal['best gap']:.1f}% and {literal['centre gap']:.1f}%.",
     )
 else:
     article.finding(
         best_wins,
         "the best individual beats the centre under these settings too",
-        f"Following the paper's equations literally, it ends {literal['best gap']:.1f}% above the "
-        f"optimum, against {literal['centre gap']:.1f}%.",
+        f"In our literal version it ends {literal['best gap']:.1f}% above the optimum, against "
+        f"{literal['centre gap']:.1f}%.",
     )
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
     best_wins and paper.winner == "best" and as_fitted,
-    "the paper's conclusion stands",
-    "Best beats centre in the published results, in a reading that nearly matches them, and in one "
-    "that misses them by far.",
+    "the paper's ranking stands",
+    "Best beats centre in the published results; under *constant*, which we fitted to them; and "
+    "under *literal*, which misses them by far.",
     testable=settings.like_the_paper,
 )
 
 # %% [markdown] tags=["introduction"]
-# The next figure shows the ranking, and what becomes of it if we change only the decoder, so that a
-# facility opens when its coordinate is positive.
+# The next figure shows the ranking, and what becomes of it if we change each version.
 
 # %%
-signed = pd.concat(
+NARROW = "literal lower=-1 upper=1 clip=true greedy=true"
+changed = pd.concat(
     [
-        experiments.cells("sign", {"constant": "constant decoder=sign"}, settings),
-        experiments.cells("literal_sign", {"literal": "literal decoder=sign"}, fewer, (1, 2, 3)),
+        experiments.cells("narrow", {"narrow": NARROW}, settings, ls=(1, 2, 3)),
+        experiments.cells("sign", {"sign": "constant decoder=sign"}, settings),  # it ignores l
     ]
 )
 
 # %% jupyter={"source_hidden": true} tags=["introduction"]
 ROWS = {
     "published": "published",
-    "constant": "ours, fitted\n(keeps only cheaper points)",
-    "literal": "ours, literal\n(keeps every new point)",
+    "literal": "ours, literal",
+    "constant": "ours, fitted",
+    "narrow": "literal, but clipped to ±1 and\nkeeping only cheaper points",
+    "sign": "fitted, but a positive\ncoordinate opens a facility",
 }
-both = {"Open if odd, as in the paper": cells, "Open if positive": signed}
-overall = stats.average(pd.concat(both, names=["decoder"]), ["decoder", "source", "crunch"])
-overall["row"] = overall.index.get_level_values("source").map(ROWS)
-figure = plots.bars(
-    overall.dropna(), "row", "crunch", by="decoder", height=1.85, sharex=True, sharey=True
-)
-if settings.comparable:
-    figure.axes[1].text(0.3, 0.4, "not in the paper", color="0.4", va="center")
+panels = {"The paper, and our two versions": cells, "Our versions, changed": changed}
+overall = stats.average(pd.concat(panels, names=["panel"]), ["panel", "source", "crunch"])
+overall = overall.reindex(list(ROWS), level="source").rename(ROWS, level="source")
+figure = plots.bars(overall, "source", "crunch", by="panel", height=1.7, sharex=True)
 caption = (
-    "How far above the optimum each rule ends, with 95% intervals; shorter is better. Our two "
-    f"versions differ in more than their labels say. The literal bars on the right rest on "
-    f"{fewer.runs} runs for each instance and setting, and the rest of ours on {settings.runs}."
+    "How far above the optimum each rule ends, with 95% intervals; shorter is better. Ours have "
+    f"{settings.runs} runs for each instance and setting."
 )
 article.figure("centre_or_best", figure, caption)
 
@@ -460,4 +478,4 @@ article.figure("centre_or_best", figure, caption)
 article.save()
 
 # %% [markdown] tags=["aside"]
-# Why does best win, and when does it not? [The explanation](explanation.ipynb) takes that up.
+# What does each rule do, and when does centre win? See [the explanation](explanation.ipynb).

@@ -10,13 +10,12 @@
 # ---
 
 # %% [markdown]
-# # Why best wins, and when it does not
+# # When best wins, and when it does not
 
 # %% [markdown] tags=["aside"]
-# **Why does the best individual beat the centre of mass?** Under the paper's protocol, that depends
-# on the reading. Under *literal*, centre hardly uses the costs. Under *constant* its population
-# learns, but the average loses what was learned. At $l$ = 1 best freezes under both, which costs
-# it less. We measure each fault, and then cure it with a crunch rule of a few lines.
+# **Why does the best individual beat the centre of mass?** We found no single cause. Under the
+# paper's protocol best wins under both of our readings, and centre wins under several others. We
+# measure what each rule does, try changes that might help it, and list where the ranking turns.
 #
 # This is a companion to [the comparison](05_comparison.ipynb). Without the instance files, it shows
 # what it measured before. It needs `bbbc`, which is not on PyPI: run `pip install .` in the
@@ -41,7 +40,7 @@ from bbbc import Population, library
 from bbbc.experiment import candidates
 from bbbc.methods import plain
 from bbbc.study import plots, published, stats, store
-from bbbc.study.article import Article, listing
+from bbbc.study.article import Article
 from bbbc.study.experiments import Experiments
 from bbbc.study.settings import Settings, split_names
 
@@ -57,16 +56,12 @@ article = Article(
 experiments = Experiments(article, folder)
 
 # %% [markdown]
-# ## Three faults
+# ## What each rule does
 #
-# The paper gives no reason for its ranking. Ours starts from a single coordinate of the crunch
-# point. Its *bit* is what it decodes to. Its *margin* is its distance from the nearest *edge*,
-# where that bit changes. A search can then fail in three ways: nothing selects good bits, the
-# crunch loses them, or the wrong ones freeze.
-#
-# We measure each fault at $l$ = 1, under *literal*, *constant* and variants of them. One variant
-# has the *sign* decoder, which is not the paper's. It opens a facility when its coordinate is
-# positive, and so has one edge, at zero.
+# The paper gives no reason for its ranking, so we look inside our own runs, all at $l$ = 1. A
+# coordinate's *bit* is what it decodes to. Its *margin* is its distance from the nearest *edge*,
+# where that bit changes. Beside *literal* and *constant* we try a few variants. One has the *sign*
+# decoder, which is not the paper's: it opens a facility when its coordinate is positive.
 
 # %%
 READINGS = {
@@ -78,15 +73,7 @@ READINGS = {
     "constant, not greedy, no record": "constant greedy=false record=false",
     "constant, sign": "constant decoder=sign",
 }
-DECODERS = {"constant": "parity", "constant, sign": "sign"}  # the two that we draw
 sample = replace(settings, reading="constant", runs=max(2, settings.runs // 3))
-
-
-# %%
-def sweep(rules: dict, settings: Settings) -> pd.DataFrame:
-    """The runs of the rules given for each reading, whose name above is their `source`."""
-    runs = {name: settings.sweep(crunch=rules[name], reading=READINGS[name]) for name in rules}
-    return pd.concat(runs, names=["source"]).reset_index()
 
 
 # %%
@@ -104,12 +91,12 @@ def watch(run: pd.Series, rule: Callable) -> list[Population]:
 
 
 # %% [markdown]
-# ### Centre learns little, or loses it
+# ### What centre learns, and keeps
 #
 # To see whether a population learns, we follow the gap of its median individual. To see whether the
-# centre keeps what was learned, we hold its bits against the *majority's*. The coordinates 1.5 and
-# 3.5 both open a facility, and their mean, 2.5, closes it. The next figure shows real populations
-# on those stripes.
+# centre keeps what was learned, we compare its bits with those that most individuals have, the
+# *majority's*. They can differ: the coordinates 1.5 and 3.5 both open a facility, and their mean,
+# 2.5, closes it. The next figure shows real populations on those stripes.
 
 
 # %%
@@ -140,7 +127,8 @@ def look_at_population(run: pd.Series) -> dict:
 # %%
 def look_at_each(look: Callable, rule: str, settings: Settings) -> pd.DataFrame:
     """What `look` finds in each run of this rule, under every reading."""
-    runs = sweep(dict.fromkeys(READINGS, rule), settings)
+    each = {name: settings.sweep(crunch=rule, reading=text) for name, text in READINGS.items()}
+    runs = pd.concat(each, names=["source"]).reset_index()
     return runs[["source", "instance", "run"]].join(runs.apply(look, axis=1, result_type="expand"))
 
 
@@ -155,7 +143,7 @@ loses_bits = learns & (early.agrees < 0.6)
 
 # %% jupyter={"source_hidden": true}
 def draw_stripes(populations: pd.DataFrame) -> plots.Figure:
-    titles = populations.source.map(DECODERS)
+    titles = populations.source.map({"constant": "parity", "constant, sign": "sign"})
     figure, parts = plots.facets(populations, titles, 2.3, sharex=True, sharey=True)
     axis = np.linspace(-10.5, 10.5, 2101)
     for ax, part in parts:
@@ -190,8 +178,8 @@ article.figure(
 # %% jupyter={"source_hidden": true}
 article.finding(
     not learns.literal and early.agrees.literal > 0.9,
-    "under *literal*, centre keeps its population's bits, but there is little to keep",
-    f"Over {sample.runs} runs an instance, the median gap is {early.before.literal:.0f}% at first, "
+    "under *literal*, centre's population learns little in twenty bangs",
+    f"Over {sample.runs} runs an instance, its median gap is {early.before.literal:.0f}% at first, "
     f"and {early.after.literal:.0f}% at bang 20. The centre then agrees with the majority on "
     f"{early.agrees.literal:.0%} of the facilities.",
 )
@@ -207,12 +195,12 @@ article.finding(
 )
 
 # %% [markdown]
-# ### Best freezes
+# ### When best stops trying
 #
-# Best never averages, so it keeps its bits. But the radius shrinks, and a bit whose margin it no
-# longer reaches is not tried. The next figure follows every margin through one run. Call a bit
-# *wrong* if flipping it alone would make the run's answer cheaper, and a run *frozen* if it has
-# wrong bits, and tries none of them in its second half.
+# Once the radius has shrunk well below a coordinate's margin, a bang no longer tries its other bit.
+# Call a bit *wrong* if flipping it alone would make the run's answer cheaper. A run *freezes* if it
+# has wrong bits, and tries none of them in its second half. The next figure follows the wrong bits
+# of one run.
 
 
 # %%
@@ -226,16 +214,15 @@ def wrong_bits(instance: str, bits: np.ndarray) -> np.ndarray:
 # %%
 def follow_margins(settings: Settings) -> pd.DataFrame:
     """Each margin of best's first run, at each bang at which the record has moved, and the last."""
+    run = settings.sweep(crunch="best").iloc[0]
+    seen = watch(run, Population.best)
+    wrong = wrong_bits(run.instance, seen[-1].decode(seen[-1].record))
+    _, moves = np.unique([each.record for each in seen], axis=0, return_index=True)
     rows = []
-    for run in sweep(dict.fromkeys(DECODERS, "best"), settings).query("run == 0").itertuples():
-        seen = watch(run, Population.best)
-        wrong = wrong_bits(run.instance, seen[-1].decode(seen[-1].record))
-        _, moves = np.unique([each.record for each in seen], axis=0, return_index=True)
-        for each in (seen[i] for i in sorted({*moves, len(seen) - 1})):
-            # Clipping lets no point past -10, so the lowest edge of parity is -9.
-            edge = 0 if each.reading.decoder == "sign" else each.record.round().clip(min=-9)
-            row = dict(instance=run.instance, source=run.source, bang=each.k, wrong=wrong)
-            rows.append(pd.DataFrame(row | {"margin": abs(each.record - edge)}))
+    for each in (seen[i] for i in sorted({*moves, len(seen) - 1})):
+        edge = each.record.round().clip(min=-9)  # since clipping lets no point past -10
+        row = dict(instance=run.instance, bang=each.k, wrong=wrong, margin=abs(each.record - edge))
+        rows.append(pd.DataFrame(row))
     return pd.concat(rows).reset_index(names="facility")
 
 
@@ -243,30 +230,21 @@ def follow_margins(settings: Settings) -> pd.DataFrame:
 largest = stored_runs.instance[stored_runs.facilities.idxmax()]
 budget = max(settings.max_evaluations, twenty_bangs.max_evaluations)  # or there is no line to draw
 on_largest = replace(sample, instances=(largest,), max_evaluations=budget)
-margins = experiments.measured("freezing", follow_margins, on_largest)
+margins = experiments.measured("margins", follow_margins, on_largest)
 
 
 # %% jupyter={"source_hidden": true}
 def draw_margins(margins: pd.DataFrame) -> plots.Figure:
-    titles = margins.source.map(DECODERS)
-    figure, parts = plots.facets(margins, titles, 2.0, sharex=True, sharey=True)
+    figure, ax = plots.panels(height=1.7, width=5)
     bangs = np.array([1, margins.bang.max()])
     radius = bbbc.Reading.parse("constant").radius(1, bangs)
-    for ax, part in parts:
-        ax.fill_between(
-            bangs, 1e-3, radius, color="0.9", label="within the radius: the bit can flip"
-        )
-        for (wrong, _), each in part.groupby(["wrong", "facility"]):
-            style = dict(color="0.55", lw=0.4, label="the margin of a bit")
-            if wrong:
-                style = dict(color=plots.COLOURS["best"], lw=1.3, label="that of a wrong bit")
-            ax.step(each.bang, each.margin.clip(lower=1e-3), where="post", **style)
-        ax.set(
-            xscale="log", yscale="log", xmargin=0, ylim=(5e-3, 40), xlabel="bang", ylabel="margin"
-        )
-        ax.xaxis.set_major_formatter("{x:,g}")
-        ax.yaxis.set_major_formatter("{x:g}")
-        ax.label_outer()
+    ax.fill_between(bangs, 1e-3, radius, color="0.9", label="within the radius: a bit can flip")
+    style = dict(where="post", color=plots.COLOURS["best"], lw=0.9, label="a wrong bit")
+    for _, each in margins[margins.wrong].groupby("facility"):
+        ax.step(each.bang, each.margin.clip(lower=1e-3), **style)
+    ax.set(xscale="log", yscale="log", xmargin=0, ylim=(1e-2, 4), xlabel="bang", ylabel="margin")
+    ax.xaxis.set_major_formatter("{x:,g}")
+    ax.yaxis.set_major_formatter("{x:g}")
     plots.legend(figure)
     return figure
 
@@ -275,8 +253,8 @@ def draw_margins(margins: pd.DataFrame) -> plots.Figure:
 article.figure(
     "freezing",
     draw_margins(margins),
-    f"Best's first run on {largest} under constant, with a line for each facility. Under parity, a "
-    "margin over 0.5 lies next to −10, which clipping lets no point cross.",
+    f"Best's first run on {largest} under constant, with a line for each bit that ends wrong. A "
+    "margin exceeds 0.5 only next to −10, which clipping lets no point cross.",
 )
 
 # %% [markdown] tags=["aside"]
@@ -305,8 +283,9 @@ freezes = frozen > 1 / 4
 # %% jupyter={"source_hidden": true}
 article.finding(
     freezes.literal and freezes.constant,
-    "at $l$ = 1, best freezes under both readings",
-    "In the median run that ends with a wrong bit, none is tried after bang "
+    "best often freezes, under both readings",
+    f"It does in {frozen.literal:.0%} of its runs under *literal*, and {frozen.constant:.0%} under "
+    "*constant*. In the median run that ends with a wrong bit, none is tried after bang "
     f"{last_try.literal:.0f} of {all_bangs:,} under *literal*, or {last_try.constant:.0f} under "
     "*constant*.",
 )
@@ -315,22 +294,23 @@ article.finding(
 article.finding(
     freezes[["literal", "constant, not greedy", "constant, no record"]].all()
     and frozen[["literal, step 20", "constant, not greedy, no record"]].max() < 0.05,
-    "under *literal* a wider step ends the freezing, and under *constant* it needs the record or "
-    "greedy replacement",
-    f"Of best's runs under *literal*, {frozen.literal:.0%} freeze, and "
-    f"{frozen['literal, step 20']:.0%} with a step of 20. Under *constant* {frozen.constant:.0%} "
-    f"do: {frozen['constant, not greedy']:.0%} with the record alone, "
-    f"{frozen['constant, no record']:.0%} with greedy replacement alone, and "
-    f"{frozen['constant, not greedy, no record']:.0%} with neither.",
+    "best hardly ever freezes in two of our variants",
+    f"Under *literal* with a step of 20, {frozen['literal, step 20']:.0%} of its runs do. Under "
+    "*constant* with neither the record nor greedy replacement, "
+    f"{frozen['constant, not greedy, no record']:.0%} do. Dropping the record alone leaves "
+    f"{frozen['constant, no record']:.0%}, and dropping greedy replacement alone "
+    f"{frozen['constant, not greedy']:.0%}.",
 )
 
 # %% [markdown]
-# ## A cure for each
+# ## Changes that help
 #
-# If nothing selects, we average only the four cheapest individuals. If the average loses the bits,
-# we give it the majority's, and keep its margins. If best freezes, we shuffle its margins among the
-# facilities before each bang, and keep its bits. A cure should help where we found its fault, and
-# little elsewhere. The next figure has the test, which is not blind: we had seen exploratory runs.
+# We now change one thing at a time. For centre, we average only the *four cheapest* individuals,
+# with a *plain mean* and *four at random* as controls that ignore the costs. Or we give the centre
+# the *majority's bits*. Or we average the individuals once they are *folded* onto one pair of
+# stripes, which changes none of their bits. For best, we *shuffle* its margins among the facilities
+# before each bang, and keep its bits. For both, we widen the step, or hold the radius still. We
+# chose these changes, and the radii, after exploratory runs. The next figure has the gaps.
 
 
 # %%
@@ -338,30 +318,6 @@ def four_cheapest(population: Population) -> np.ndarray:
     return mean(population.x[population.costs.argsort(kind="stable")[:4]])
 
 
-# %%
-def majority_bits(population: Population) -> np.ndarray:
-    """The centre, mirrored in its nearest edge wherever the majority has the other bit."""
-    centre = population.centre_of_mass()
-    edge = 0 if population.reading.decoder == "sign" else centre.round()
-    return np.where(population.decode(centre) == majority(population), centre, 2 * edge - centre)
-
-
-# %%
-def shuffle_margins(point: np.ndarray, population: Population) -> np.ndarray:
-    if population.reading.decoder == "sign":
-        return np.sign(point) * population.rng.permutation(abs(point))
-    return np.floor(point) + population.rng.permutation(point % 1)
-
-
-def best_shuffled(population: Population) -> np.ndarray:
-    return shuffle_margins(population.best(), population)
-
-
-# %% [markdown] tags=["aside"]
-# A cure might help for some other reason, so we also run four controls.
-
-
-# %%
 def plain_mean(population: Population) -> np.ndarray:
     return mean(population.x)
 
@@ -371,183 +327,204 @@ def four_at_random(population: Population) -> np.ndarray:
 
 
 # %%
+def majority_bits(population: Population) -> np.ndarray:
+    """The centre, mirrored in its nearest edge wherever the majority has the other bit."""
+    centre = population.centre_of_mass()
+    agrees = population.decode(centre) == majority(population)
+    return np.where(agrees, centre, 2 * centre.round() - centre)
+
+
 def folded(population: Population) -> np.ndarray:
     """Eq. 1, with every individual moved onto one pair of stripes, keeping its bits and margins."""
     return replace(population, x=population.x % 2).centre_of_mass()
 
 
-def centre_shuffled(population: Population) -> np.ndarray:
-    return shuffle_margins(population.centre_of_mass(), population)
+# %%
+def best_shuffled(population: Population) -> np.ndarray:
+    best = population.best()
+    return np.floor(best) + population.rng.permutation(best % 1)
 
 
 # %%
-KEEP_ALL = ["literal", "literal, step 20", "constant, not greedy, no record"]
-ROWS = [*KEEP_ALL, "constant", "constant, sign"]
-TRIALS = {name: ["centre", four_cheapest, majority_bits, "best", best_shuffled] for name in ROWS}
-for name in KEEP_ALL:
-    TRIALS[name].append(four_at_random)
-TRIALS["literal"].append(plain_mean)
-TRIALS["constant"].append(folded)
-TRIALS["constant, sign"].append(centre_shuffled)
+RULES = [four_cheapest, plain_mean, four_at_random, majority_bits, folded, best_shuffled]
+HELD = "l_role=limit step=1e9"  # caps a huge radius at l, and so holds it there
+
+
+def try_changes(reading: str, settings: Settings) -> pd.DataFrame:
+    """The runs of each rule and each change under one reading, named in the `crunch` column."""
+    sweep = partial(settings.sweep, crunch=["centre", "best"])
+    wide = sweep(reading=f"{reading} step={20 * bbbc.Reading.parse(reading).step}")
+    wide["crunch"] += ", step × 20"
+    held = sweep(reading=f"{reading} {HELD}", l=[0.3, 0.5])
+    held["crunch"] += held.l.map(", radius {}".format)
+    return pd.concat([sweep(reading=reading), sweep(reading=reading, crunch=RULES), wide, held])
 
 
 # %%
 def run_trials(settings: Settings) -> pd.DataFrame:
-    runs = sweep(TRIALS, settings)
+    each = {reading: try_changes(reading, settings) for reading in ("literal", "constant")}
+    runs = pd.concat(each, names=["source"])
     return stats.summarise(runs, ["source", "crunch", "instance"], of="gap").reset_index()
 
 
 brief = replace(sample, max_evaluations=max(1, settings.max_evaluations // 4))  # to save time
 trials = stats.average(experiments.measured("trials", run_trials, brief), ["source", "crunch"])
 trials = trials.set_axis(["gap", "±"], axis=1).rename_axis(["reading", "rule"])
-gaps, intervals = trials["gap"].unstack(), trials["±"].unstack()  # a row for each reading
+literal, constant = trials.gap["literal"], trials.gap["constant"]
 
 
 # %%
-def clearly_below(rule: str, rival: str, share: float = 1) -> pd.Series:
-    """For each reading, whether the rule's whole interval lies below this share of its rival's."""
-    return gaps[rule] + intervals[rule] < share * (gaps[rival] - intervals[rival])
-
-
-# %%
-CURES = {"four_cheapest": "centre", "majority_bits": "centre", "best_shuffled": "best"}  # and whose
-faults = {"four_cheapest": ~learns, "majority_bits": loses_bits, "best_shuffled": freezes}
-has_fault = pd.DataFrame(faults, ROWS)
-halves = pd.DataFrame({cure: clearly_below(cure, CURES[cure], share=0.5) for cure in CURES}, ROWS)
-confirmed = halves.equals(has_fault)
+def clearly_below(reading: str, rule: str, rival: str) -> bool:
+    """Whether the rule's whole interval lies below its rival's."""
+    own, other = trials.loc[reading, rule], trials.loc[reading, rival]
+    return own.gap + own["±"] < other.gap - other["±"]
 
 
 # %% jupyter={"source_hidden": true}
-def draw_cures(titles: list[str]) -> plots.Figure:
-    figure, axes = plots.panels(1, 3, 2.0, plots.PAGE, sharex=True, sharey=True)
-    for ax, title, (cure, rule) in zip(axes, titles, CURES.items(), strict=True):
-        colour = plots.COLOURS[rule]
-        for row in np.flatnonzero(has_fault[cure]):
-            ax.axhspan(row - 0.5, row + 0.5, color="0.9", lw=0, zorder=0)
-        for name, shift, face in [(rule, -0.2, "white"), (cure, 0.2, colour)]:
-            style = dict(xerr=intervals[name][ROWS], color=face, edgecolor=colour)
-            bars = ax.barh(np.arange(len(ROWS)) + shift, gaps[name][ROWS], 0.36, **style)
-            ax.bar_label(bars, fmt="%.2f", padding=2)
-        ax.set(title=title, xlabel=plots.GAP, xlim=(0, 1.3 * gaps.centre.max()))
-    ax.set(yticks=range(len(ROWS)), yticklabels=ROWS, ylim=(len(ROWS) - 0.5, -0.5))
+def draw_trials(trials: pd.DataFrame) -> plots.Figure:
+    trials = trials.assign(of_best=trials.rule.str.startswith("best"))
+    trials = trials.sort_values("of_best", kind="stable")
+    figure, parts = plots.facets(trials, "reading", 2.7, sharex=True, sharey=True)
+    for ax, part in parts:
+        colours = part.of_best.map({False: "centre", True: "best"}).map(plots.COLOURS)
+        strengths = np.where(part.rule.isin(["centre", "best"]), 1, 0.45)
+        rows = np.arange(len(part)) + 0.6 * part.of_best
+        faces = list(zip(colours, strengths, strict=True))
+        bars = ax.barh(rows, part.gap, 0.7, xerr=part["±"], color=faces, error_kw={"lw": 0.7})
+        ax.bar_label(bars, fmt="%.2f", padding=3)
+        ax.set_yticks(rows, part.rule.str.replace("_", " "))
+        ax.set(xlabel=plots.GAP, xmargin=0.12, ylim=(rows.max() + 0.7, -0.7))
     return figure
 
 
 # %% jupyter={"source_hidden": true}
-titles = [
-    "Nothing selects:\ncentre → the four cheapest",
-    "The average loses the bits:\ncentre → the majority's bits",
-    "The point freezes:\nbest → margins shuffled",
-]
-protocol = f"from {brief.runs} runs of {brief.max_evaluations:,} evaluations an instance, at l = 1"
-article.figure(
-    "cures",
-    draw_cures(titles),
-    "Each rule before its cure (hollow) and after it (solid). A row is grey where we found that "
-    f"fault. Mean gaps with 95% intervals, {protocol}. The first three rows keep every new point.",
+protocol = f"from {brief.runs} runs of {brief.max_evaluations:,} evaluations an instance"
+caption = (
+    "Each rule as it stands, at l = 1 (dark), and with one change (pale). A radius is held for the "
+    f"whole run. Mean gaps with 95% intervals, {protocol}."
 )
-
-# %% jupyter={"source_hidden": true}
-caption = f"Rules, cures and controls: mean gaps in %, with 95% intervals, {protocol}."
+article.figure("cures", draw_trials(trials.reset_index()), caption)
+caption = f"Each rule, and each change to it: mean gaps in %, with 95% intervals, {protocol}."
 article.table("cures", trials, caption, shown=False, sources=["constant", "literal"])
-article.finding(
-    confirmed,
-    "each cure removes over half of the gap where we found its fault, and nowhere else",
-    "We say that nothing selects if the median gap falls by under a quarter in twenty bangs; that "
-    "the bits are lost if it falls further, but the centre agrees on under 60%; and that best "
-    "freezes if over a quarter of its runs do.",
-)
 
-# %% jupyter={"source_hidden": true}
-nothing_selects = (halves.four_cheapest & ~clearly_below("four_at_random", "centre"))[KEEP_ALL]
-article.finding(
-    nothing_selects.all() and not clearly_below("centre", "plain_mean").literal,
-    "under the figure's first three readings, centre's main fault is that nothing selects",
-    "Four individuals taken at random cure nothing there: they give "
-    f"{listing(gaps.four_at_random[KEEP_ALL].map('{:.2f}%'.format))}. Under *literal*, a plain "
-    f"mean that ignores the costs does as well as Eq. 1, with {gaps.plain_mean.literal:.2f}%.",
-)
+# %%
+ignores_costs = not clearly_below("literal", "centre", "plain_mean")
+HELPFUL = {
+    "literal": ["four_cheapest", "centre, radius 0.3"],
+    "constant": ["majority_bits", "folded", "centre, radius 0.5"],
+}
+helped = {
+    reading: all(clearly_below(reading, change, "centre") for change in changes)
+    for reading, changes in HELPFUL.items()
+}
 
 # %% jupyter={"source_hidden": true}
 article.finding(
-    (clearly_below("folded", "centre", 0.5) & ~clearly_below("four_cheapest", "centre")).constant,
-    "under *constant*, centre's main fault is that it averages across stripes",
-    "Folding the individuals onto one pair of stripes before Eq. 1 changes none of their bits, and "
-    f"brings centre's gap to {gaps.folded.constant:.2f}%. The four cheapest do not help.",
+    ignores_costs
+    and helped["literal"]
+    and not clearly_below("literal", "four_at_random", "centre"),
+    "under *literal*, centre hardly uses the costs",
+    f"It ends at {literal.centre:.1f}%, and a plain mean at {literal.plain_mean:.1f}%. The four "
+    f"cheapest bring that to {literal.four_cheapest:.1f}%, and four at random do not help. Holding "
+    f"the radius at 0.3 helps too, and gives {literal['centre, radius 0.3']:.1f}%.",
 )
 
 # %% jupyter={"source_hidden": true}
-signed = gaps.loc["constant, sign"]
-would_win = clearly_below("best_shuffled", "centre") & ~clearly_below("centre_shuffled", "best")
 article.finding(
-    confirmed and would_win["constant, sign"],
-    "under *constant* with sign, best would win if it did not freeze",
-    f"Neither of centre's cures helps much, and shuffled best ends at {signed.best_shuffled:.2f}% "
-    f"against centre's {signed.centre:.2f}%. It matters which facilities have centre's narrow "
-    f"margins: with its own shuffled, it gets {signed.centre_shuffled:.2f}%, no better than "
-    "unshuffled best.",
+    helped["constant"]
+    and clearly_below("constant", "centre, radius 0.5", "best, radius 0.5")
+    and not clearly_below("constant", "four_cheapest", "centre"),
+    "under *constant*, several different changes help centre",
+    f"From {constant.centre:.2f}%, the majority's bits bring it to {constant.majority_bits:.2f}%, "
+    f"and folding to {constant.folded:.2f}%; the four cheapest do not help. With the radius held "
+    f"at 0.5 it ends at {constant['centre, radius 0.5']:.2f}%, and beats best.",
+)
+
+# %% jupyter={"source_hidden": true}
+article.finding(
+    all(clearly_below(reading, "best_shuffled", "best") for reading in ("literal", "constant"))
+    and clearly_below("literal", "best, step × 20", "best"),
+    "shuffling its margins helps best under both readings",
+    f"Its gap goes from {literal.best:.2f}% to {literal.best_shuffled:.2f}% under *literal*, where "
+    f"a wider step helps too, and from {constant.best:.2f}% to {constant.best_shuffled:.2f}% under "
+    "*constant*.",
 )
 
 # %% [markdown]
-# ## When the ranking reverses
+# ## Where the ranking changes
 #
-# With Eq. 1's weights, then, centre should win where greedy replacement selects for it, and a
-# *threshold* decoder, one with a single edge, lets it keep its bits. The threshold need not be
-# ours: the paper gives no box, and one from −1 to 1 holds just one open stripe and one closed,
-# apart from +1 itself, which is odd. The next table tries each condition.
+# The next table sets the paper's two rules against each other under further readings. The *narrow*
+# one is *literal* with every point clipped to a box from −1 to 1, and greedy replacement. It keeps
+# Eqs. 2 and 4 as printed, for the paper gives no box.
 
 # %%
 NARROW = "literal lower=-1 upper=1 clip=true greedy=true"
-CONDITIONS = pd.DataFrame(
-    [
-        ["constant, sign", "constant decoder=sign", "centre"],
-        ["constant, sign, not greedy", "constant decoder=sign greedy=false", "best"],
-        ["literal, sign", "literal decoder=sign", "best"],
-        ["literal, sign, greedy", "literal decoder=sign greedy=true", "centre"],
-        ["narrow", NARROW, "centre"],
-        ["narrow, not clipped", f"{NARROW} clip=false", "best"],
-        ["narrow, not greedy", f"{NARROW} greedy=false", "best"],
-        ["narrow, upper bound 0.999", f"{NARROW} upper=0.999", "centre"],
-        ["narrow, widened to ±2", f"{NARROW} lower=-2 upper=2", "best"],
-    ],
-    columns=["name", "reading", "should_win"],
-).set_index("name")
+SIGN = "constant decoder=sign"
+VARIANTS = {
+    "narrow": NARROW,
+    "narrow, not clipped": f"{NARROW} clip=false",
+    "narrow, not greedy": f"{NARROW} greedy=false",
+    "narrow, widened to ±2": f"{NARROW} lower=-2 upper=2",
+    "literal, r from 0 to 1": "literal noise=positive",
+    "constant, r from 0 to 1": "constant noise=positive",
+    "literal, sign": "literal decoder=sign",
+    "literal, sign, greedy": "literal decoder=sign greedy=true",
+    "constant, sign": SIGN,
+    "constant, sign, box from −2 to 10": f"{SIGN} lower=-2",
+    "constant, sign, not greedy": f"{SIGN} greedy=false",
+    "constant, sign, not greedy, radius l": f"{SIGN} greedy=false {HELD}",
+}
 
 # %%
 fewer = replace(brief, runs=max(2, settings.runs // 5))
-variants = experiments.cells("reversal", CONDITIONS.reading.to_dict(), fewer, ls=(1, 2, 3))
+variants = experiments.cells("reversal", VARIANTS, fewer, ls=(1, 2, 3))
 reversal = stats.duel(variants).drop(columns=["centre leads", "best leads"])
-as_predicted = reversal.winner.eq(CONDITIONS.should_win)
-reverses, boxed = as_predicted.filter(like="sign").all(), as_predicted.filter(like="narrow").all()
+winner = reversal.winner
+narrow_reverses = winner["narrow"] == "centre"
+sign_reverses = set(winner[["literal, sign, greedy", "constant, sign"]]) == {"centre"}
 
 # %% jupyter={"source_hidden": true}
 article.table(
     "reversal",
     reversal.rename_axis("reading"),
-    "Mean gaps in %, with 95% intervals. Narrow is the literal reading in a box from −1 to 1, with "
-    f"clipping and greedy replacement. A cell has {fewer.runs} runs, on a quarter of the budget.",
+    "Mean gaps in % over l = 1, 2 and 3, with 95% intervals. Narrow is literal, clipped to ±1 and "
+    f"greedy. A cell has {fewer.runs} runs of {fewer.max_evaluations:,} evaluations.",
     sources=["constant", "literal"],
 )
 
 # %% jupyter={"source_hidden": true}
 article.finding(
-    reverses,
-    "under both readings, the sign decoder reverses the ranking, but only with greedy replacement",
+    narrow_reverses and set(winner.filter(like="narrow, ")) == {"best"},
+    "centre wins in the narrow box, with the paper's own decoder",
+    "Best wins again if we drop the clipping or the greedy replacement, or widen the box to ±2.",
 )
 article.finding(
-    boxed,
-    "under *literal*, centre can also win with the paper's own decoder, in a narrow box",
-    "It needs both greedy replacement and clipping, and still wins if the box stops short of +1.",
+    winner["literal, r from 0 to 1"] == "neither" and winner["constant, r from 0 to 1"] == "centre",
+    "with $r$ from 0 to 1, the rules tie under *literal*, and centre wins under *constant*",
 )
 
 # %% jupyter={"source_hidden": true}
-paper_gaps = stats.duel(published.beside({"ours": stored_runs})).filter(like="gap").iloc[0]
-nearness = reversal.filter(like="gap").loc["narrow, not clipped"] / paper_gaps
 article.finding(
-    nearness.between(0.8, 1.25).all()
+    sign_reverses
+    and winner["constant, sign, box from −2 to 10"] == "best"
+    and winner["constant, sign, not greedy, radius l"] == "centre",
+    "centre wins if we give either reading the sign decoder and greedy replacement",
+    "That is no general rule. *Constant* with sign goes to best in a box from −2 to 10. With its "
+    "radius held at $l$, it goes to centre even without greedy replacement.",
+)
+
+# %%
+paper_gaps = stats.duel(published.beside({"ours": stored_runs})).filter(like="gap").iloc[0]
+ratios = reversal.filter(like="gap") / paper_gaps
+near_the_paper = ratios.apply(lambda both: both.between(0.8, 1.25).all(), axis=1)
+
+# %% jupyter={"source_hidden": true}
+article.finding(
+    list(reversal.index[near_the_paper]) == ["narrow, not clipped"]
     and stats.effect_of_l(variants.loc["narrow, not clipped"]).min() < 0.001,
-    "without clipping, that box comes near both published mean gaps, but $l$ acts in it",
-    "On this budget the effect has p below 0.001, where the published tables show none.",
+    "none of these readings fits the paper's tables",
+    "The unclipped narrow box alone comes near both published mean gaps. But it shows an effect of "
+    "$l$, with p below 0.001, and the tables show none.",
     testable=settings.like_the_paper,
 )
 
@@ -555,49 +532,42 @@ article.finding(
 # # Conclusions
 
 # %%
-cost_to_centre = gaps.centre - gaps[["four_cheapest", "majority_bits"]].min(axis=1)
-cost_to_best = gaps.best - gaps.best_shuffled
-explained = (
-    confirmed
-    and not learns.literal
-    and loses_bits.constant
-    and (freezes & (cost_to_best < cost_to_centre))[["literal", "constant"]].all()
-)
+observed = ignores_costs and loses_bits.constant and freezes.literal and freezes.constant
+misses_tables = settings.like_the_paper and not near_the_paper.narrow
+caveat = ", which does not fit the paper's tables" if misses_tables else ""
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
-    explained,
-    "the centre's fault depends on the version",
-    "Followed literally, it hardly uses the costs. The fitted version keeps only cheaper points, "
-    "and so learns, but an average of odd numbers need not be odd. In both, at scatter parameter "
-    "1, the best individual has a lesser fault: it freezes on some wrong decisions. We cannot say "
-    "which faults the paper's program had.",
+    narrow_reverses and sign_reverses,
+    "the centre wins in several other versions, and we know no rule that says which",
+    "One is the literal version with coordinates clipped to ±1 and only cheaper points kept"
+    f"{caveat}.",
 )
-
-# %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
-    reverses,
-    "the ranking can reverse in both versions",
-    "The centre wins if positive coordinates open facilities and only cheaper points are kept.",
+    all(helped.values()),
+    "in both of our versions, several different changes help the centre",
+    "So we name no single cause of the ranking.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
-    explained,
-    "one ranking has two explanations",
-    "Under *literal* nothing selects for centre, and under *constant* its average loses the bits. "
-    "At $l$ = 1 best freezes under both, and loses less by it. We cannot say which of these faults "
-    "the paper's program had.",
+    narrow_reverses and sign_reverses,
+    "centre wins under several other readings, and we know no rule that says which",
+    "One keeps Eqs. 2 and 4 as printed: *literal*, clipped to ±1 and keeping only cheaper points"
+    f"{caveat}. Or change either reading so that positive coordinates open facilities and only "
+    "cheaper points are kept, and centre wins. But that is another algorithm: the decoder is a "
+    "design decision of its own, studied as a *transfer function* (Mirjalili and Lewis, 2013). A "
+    "comparison of crunch rules should state it, and every choice in "
+    "[our table of choices](00_method.ipynb).",
 )
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
-    reverses and boxed,
-    "under both readings, details that go unprinted can decide the ranking",
-    "Greedy replacement turns it over together with the sign decoder or, under *literal*, with "
-    "clipping to a box of ±1. A comparison of crunch rules should state "
-    "all four. The decoder is a design decision of its own, studied for particle swarms under the "
-    "name of *transfer functions* (Mirjalili and Lewis, 2013).",
+    observed and all(helped.values()),
+    "the rules go wrong in more than one way",
+    "At $l$ = 1, centre hardly uses the costs under *literal*, and loses its population's bits "
+    "under *constant*; best often freezes under both. Several changes help centre in each, a held "
+    "radius among them, so we name no single cause. Nor can we say what the paper's program did.",
 )
 
 # %%

@@ -130,8 +130,8 @@ def test_a_quick_study_never_lends_its_runs_to_another(quick, tmp_path):
     reader = Reader("05_comparison", out="first")
     reader.run_from(1)
     reader.variables["out"] = "second"
-    skipped = next(i for i, cell in enumerate(reader.cells) if cell.startswith("signed ="))
-    with pytest.raises(NameError, match="signed"):
+    skipped = next(i for i, cell in enumerate(reader.cells) if "\nchanged =" in cell)
+    with pytest.raises(NameError, match="changed"):
         reader.run_from(1, skipping=skipped)
     assert not (tmp_path / "second/figures").exists()
 

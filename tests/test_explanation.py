@@ -24,46 +24,35 @@ def rules():
     return names
 
 
-def population(decoder, x=X, costs=(1.0, 1.0, 1.0)):
-    reading = bbbc.Reading.parse(f"constant decoder={decoder}")
+def population(x=X, costs=(1.0, 1.0, 1.0)):
+    reading = bbbc.Reading.parse("constant")
     return bbbc.Population(x, np.array(costs), x[0], 1, reading, np.random.default_rng(0), {})
 
 
 @pytest.mark.parametrize(
-    "rule, decoder, point",
+    "rule, point",
     [
-        ("majority_bits", "floor", [1.8, -2.4, 1.3]),
-        ("majority_bits", "sign", [2.2, -1.6, -0.7]),
-        ("folded", "floor", [2.6 / 3, 5.2 / 3, 4.1 / 3]),
+        ("majority_bits", [1.8, -2.4, 1.3]),
+        ("folded", [2.6 / 3, 5.2 / 3, 4.1 / 3]),
     ],
 )
-def test_a_cured_centre_by_hand(rules, rule, decoder, point):
-    assert rules[rule](population(decoder)) == pytest.approx(point)
+def test_a_cured_centre_by_hand(rules, rule, point):
+    assert rules[rule](population()) == pytest.approx(point)
 
 
 def test_only_the_four_cheapest_use_the_costs(rules):
     x = 2.0 ** np.arange(6)[:, None]
-    given = population("floor", x, [9.0, 1, 8, 2, 3, 4])
+    given = population(x, [9.0, 1, 8, 2, 3, 4])
     assert rules["four_cheapest"](given) == [(2 + 8 + 16 + 32) / 4]
     assert rules["plain_mean"](given) == [63 / 6]
     sums = {int(4 * rules["four_at_random"](given)[0]) for _ in range(200)}
     assert sums == {each for each in range(64) if each.bit_count() == 4}
 
 
-@pytest.mark.parametrize(
-    "rule, decoder, original, margins",
-    [
-        ("best_shuffled", "floor", X[0], [0.1, 0.3, 0.4]),
-        ("best_shuffled", "sign", X[0], [0.3, 1.1, 3.4]),
-        ("centre_shuffled", "sign", X.mean(axis=0), [0.7, 1.6, 2.2]),
-    ],
-)
-def test_shuffling_keeps_the_bits_and_the_margins_but_moves_them(
-    rules, rule, decoder, original, margins
-):
-    given = population(decoder)
-    points = np.array([rules[rule](given) for _ in range(20)])
-    dealt = abs(points - (points.round() if decoder == "floor" else 0))
-    assert (given.decode(points) == given.decode(original)).all()
-    assert np.allclose(np.sort(dealt), margins)
-    assert sorted(set(dealt[:, 0].round(9))) == margins
+def test_shuffling_keeps_the_bits_and_the_margins_but_moves_them(rules):
+    given = population()
+    points = np.array([rules["best_shuffled"](given) for _ in range(20)])
+    dealt = abs(points - points.round())
+    assert (given.decode(points) == given.decode(X[0])).all()
+    assert np.allclose(np.sort(dealt), [0.1, 0.3, 0.4])
+    assert sorted(set(dealt[:, 0].round(9))) == [0.1, 0.3, 0.4]

@@ -25,10 +25,10 @@ def test_no_committed_finding_has_failed():
     assert marked(notebooks, "unshown") == marked(notebooks, "untested") == []
 
 
-def test_the_committed_abstract_is_short_and_gives_the_faults_and_the_conditions():
+def test_the_committed_abstract_is_short_and_gives_the_assumptions_first():
     abstract = abstract_of(manuscript.read(ROOT, Settings()))
     assert len(abstract.split()) <= 200
-    said = ["ranking replicates", "hardly uses the costs", "need not be odd", "freezes", "reverse"]
+    said = ["assumes", "ranking replicates", "that we tried", "no rule", "±1", "no single cause"]
     assert sorted(said, key=abstract.index) == said
 
 
@@ -37,7 +37,7 @@ def test_under_another_protocol_the_abstract_counts_findings_and_refutes_nothing
     abstract = abstract_of(notebooks)
     assert "The findings were written for the paper's protocol" in abstract
     assert "**The best individual beats the centre under these settings too.**" in abstract
-    assert "the paper's conclusion stands" in marked(notebooks, "untested")
+    assert "the paper's ranking stands" in marked(notebooks, "untested")
     assert not any(re.search("paper's [rcn]|publish", it) for it in marked(notebooks, "unshown"))
     counts = re.search(r"cannot test (\d+), and do not show another (\d+)", abstract).groups()
     for count, how in zip(counts, ["untested", "unshown"], strict=True):

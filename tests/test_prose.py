@@ -282,3 +282,8 @@ def test_a_null_in_the_citation_is_left_out(study, null):
     )
     (study / "CITATION.cff").write_text(entries)
     assert byline.read(study) == (["null"], [""], [])
+
+
+def test_an_apostrophe_after_a_digit_is_no_prime(study):
+    add_cell(study, "Eq. 1's weights, \"quoted\", a -- dash and $x'$.")
+    assert "Eq. 1’s weights, “quoted”, a – dash" in text_of(report.build(study))

@@ -64,23 +64,23 @@ def test_the_readme_quotes_the_stored_results():
         for name in ("ranking", "readings", "cures")
     )
     cyclic = store.read(ROOT, "ablation").gaps().query("method == 'cyclic'")
-    sign = store.read(ROOT, "sign").gaps().groupby("crunch").gap.mean()
+    narrow = store.read(ROOT, "narrow").gaps().groupby("crunch").gap.mean()
     survey, record, _ = screen.read(Settings())
     for quoted in [
         *(f"in all {leads} comparisons" for leads in ranking["best leads"]),
-        "{centre:.1f}% above the optimum against {best:.1f}%".format(**sign),
-        "best ends {literal, step 20:.2f}% above the optimum instead of {literal:.2f}%".format(
-            **cures[cures.rule == "best"].gap
-        ),
+        "{centre:.1f}% above the optimum against best's {best:.1f}%".format(**narrow),
         f"*survey* of {len(survey)} readings",
         f"Close: {statistics.median(record['constant']['against published']):.2f}",
         "Far: {literal:.2f}".format(**readings["RMS t"]),
         "Misses: {reconstructed:.2f}".format(**readings["RMS t"]),
-        "happen to score {constant:.2f}".format(**readings["RMS t"]),
+        "and scores {constant:.2f}".format(**readings["RMS t"]),
         "Chance alone gives {chance from:.2f}–{chance to:.2f}".format(**readings.loc["constant"]),
         f"{(cyclic.gap == 0).sum():,} of {len(cyclic):,} runs",
     ]:
         assert quoted in readme
+    literal = cures.loc["literal"].set_index("rule").gap
+    assert literal["best"] > 1 and literal["best, step × 20"] < 0.1
+    assert "from over 1% to under 0.1%" in readme
 
 
 def test_links_in_the_docs_lead_somewhere():

@@ -11,7 +11,7 @@ from bbbc import files
 from bbbc.commands import verify
 from bbbc.study import tables
 
-FURTHER = ("sign", "literal_sign", "reversal", "others")
+FURTHER = ("sign", "narrow", "reversal", "others")
 
 
 @pytest.fixture

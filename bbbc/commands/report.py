@@ -45,7 +45,8 @@ def pdf(folder: Path, notebooks: Notebooks) -> bytes:
             if block.part == part:
                 cells += _cells(block)
     credits = json.dumps(byline.read(folder)._asdict(), ensure_ascii=False)
-    source = TEMPLATE + prose.convert(cells, "typst", manuscript.image_folders(folder))
+    # Without "smart", quotes stay as they were read. Typst would set one after a digit as a prime.
+    source = TEMPLATE + prose.convert(cells, "typst-smart", manuscript.image_folders(folder))
     _warn_of_missing_glyphs(f"{PLACE}{byline.FILE}\n{credits}\n{source}")
     try:
         return _compile(source, root=str(folder), sys_inputs={"byline": credits})

@@ -7,7 +7,7 @@ from .settings import Settings
 
 READINGS = {
     "constant": "was fitted to the paper's tables, and ignores l",
-    "literal": "takes the paper's equations as printed, and was not fitted",
+    "literal": "takes the paper's equations with a standard normal r, and was not fitted",
     "reconstructed": "is a looser fit that lets l act, and misses the paper's tables as a whole",
 }
 PROTOCOL = {"runs": "runs", "max_evaluations": "evaluations", "population": "individuals"}

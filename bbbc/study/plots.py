@@ -78,26 +78,6 @@ def bars(table: Any, rows: str, series: str, by: str, height: float, **grid: Any
     return figure
 
 
-def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
-    """The `mean` of each `crunch` rule on each `instance`, with one `source` beside another."""
-    figure, parts = facets(table.reset_index(), by, height)
-    for ax, part in parts:
-        column, names = part.instance.factorize()
-        place, sources = part.source.factorize()
-        part = part.assign(x=column + 0.72 * (place - place.mean()) / len(sources))
-        for (source, rule), each in part.groupby(["source", "crunch"], sort=False):
-            # The paper's are hollow, those of the reading that fits them solid, and others pale.
-            style: Style = points(rule, part.crunch) | {"ms": 4, "label": f"{source}, {rule}"}
-            faces = {"published": "white", "constant": None, "literal": (style["color"], 0.4)}
-            style["mfc"] = faces.get(source, "0.7")
-            ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
-        instance_ticks(ax, names)
-        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
-    figure.supylabel(label)
-    legend(figure, len(sources))
-    return figure
-
-
 def curves(table: Any, x: str, series: str, by: str, height: float, **axes: Any) -> Figure:
     """A line through the `mean`s of each series of a tidy table, with their `margin`s."""
     figure, parts = facets(table.reset_index(), by, height, sharey=True)
@@ -197,4 +177,4 @@ def export(figure: Figure, extension: str) -> bytes:
     return buffer.getvalue()
 
 
-__getattr__ = retired_names("by_size", "published", "evaluations_axis")
+__getattr__ = retired_names("by_size", "dots", "published", "evaluations_axis")

@@ -12,9 +12,10 @@ import pandas as pd
 import scipy
 from IPython.display import Markdown, display
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .plots import Facets, Style, facets, points
+from .plots import GAP, Facets, Style, facets, instance_ticks, legend, points
 from .settings import Settings
 from .stats import ALPHA, RESAMPLES, TAILS, _critical_t
 
@@ -66,6 +67,26 @@ def by_size(facilities: Any, height: float, **grid: Any) -> Facets:
     titles = facilities.sort_values(kind="stable").map("{} facilities".format).to_frame("size")
     figure, parts = facets(titles, "size", height, **grid)
     return figure, [(ax, part.index) for ax, part in parts]
+
+
+def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
+    """The `mean` of each `crunch` rule on each `instance`, with one `source` beside another."""
+    figure, parts = facets(table.reset_index(), by, height)
+    for ax, part in parts:
+        column, names = part.instance.factorize()
+        place, sources = part.source.factorize()
+        part = part.assign(x=column + 0.72 * (place - place.mean()) / len(sources))
+        for (source, rule), each in part.groupby(["source", "crunch"], sort=False):
+            # The paper's are hollow, those of the reading that fits them solid, and others pale.
+            style: Style = points(rule, part.crunch) | {"ms": 4, "label": f"{source}, {rule}"}
+            faces = {"published": "white", "constant": None, "literal": (style["color"], 0.4)}
+            style["mfc"] = faces.get(source, "0.7")
+            ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
+        instance_ticks(ax, names)
+        ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+    figure.supylabel(label)
+    legend(figure, len(sources))
+    return figure
 
 
 def published(rule: str, label: str = "published") -> Style:
