@@ -71,7 +71,8 @@ def sweep(
     checkpoints
         Adds a column ``after_N`` for each N: the lowest cost after N evaluations.
     time_limit
-        Seconds for each run. A row's ``max_evaluations`` is then the number that repeats it.
+        Seconds for each run. The rows then carry it as ``time_limit``, and a row's
+        ``max_evaluations`` is the number that repeats it.
     **grid
         Settings of `bbbc.solve`, each one value or a list: ``crunch="best", l=[1, 2, 3]``.
         A crunch rule that is a function goes by its ``__name__`` in the rows. It is first tried
@@ -90,7 +91,7 @@ def sweep(
     _take_snapshots(by_name, rows, time_limit)
     done = execute(by_name, rows, jobs, progress, checkpoints, time_limit)
     _repeat_last_runs(by_name, rows, done)
-    return done
+    return done.assign(time_limit=time_limit) if time_limit else done
 
 
 def plan(

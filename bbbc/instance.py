@@ -53,6 +53,12 @@ class Instance:
         for kind, count in zip(("facilities", "customers"), service.shape, strict=True):
             object.__setattr__(self, kind, _labels(kind, getattr(self, kind), count))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """NumPy thaws an array that it copies, and what is cached would outlive a change to it."""
+        vars(self).update(state)
+        vars(self).pop("fingerprint", None)
+        self.fixed_costs.flags.writeable = self.service_costs.flags.writeable = False
+
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.shape[0]} facilities x {self.shape[1]} customers)"
 

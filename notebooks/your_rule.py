@@ -105,16 +105,15 @@ article.table("your_rule_tests", winners, caption, formats, sources=sources, in_
 
 # %% [markdown]
 # A fair rival is the strongest one. [The explanation](explanation.ipynb) shows that at $l$ = 1 best
-# freezes under both *constant* and *literal*, so there it is easy to beat. Before you claim a
-# better algorithm, try `reading = "literal step=20"` too, where it does not. And test your rule
-# against [a plain local descent](04_beyond_the_paper.ipynb), which is no crunch rule, like this:
+# often freezes under both *constant* and *literal*. On capa, capb and capc, under *constant*,
+# centre and best stall at once: [in our runs](05_comparison.ipynb) nothing improves on the first
+# bang. So before you claim a better algorithm, try `reading = "literal step=20"` too. And test your
+# rule against [a plain local descent](04_beyond_the_paper.ipynb), which is no crunch rule:
 #
 # ```python
-# from bbbc.study import stats
+# import pandas as pd
 #
-# mine = stats.summarise(results[results.crunch == results.crunch[0]], ["instance"])
-# descent = stats.summarise(settings.sweep(method="restarts"), ["instance"])
-# stats.welch(mine, descent)  # yours wins where difference < 0 and holm < 0.05
+# rivals.winners(pd.concat([results, settings.sweep(method="restarts")]), settings)[0]
 # ```
 #
 # ## The plot

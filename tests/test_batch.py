@@ -3,15 +3,17 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
+import warnings
 from io import StringIO
 from pathlib import Path
 
 import jupytext
 import pandas as pd
 import pytest
-from conftest import ROOT, contents
+from conftest import ROOT, contents, needs_orlib
 from IPython.core.interactiveshell import InteractiveShell
 from test_cells import SMALL, Reader
 from test_rivals import SETTINGS, mine
@@ -40,7 +42,10 @@ def runs():
 def test_a_run_counts_once_however_often_it_is_given(runs, summary):
     read_back = pd.read_csv(StringIO(runs.query("run < 2").to_csv(index=False)))
     gathered = pd.concat([runs, runs.query("crunch != 'mine'"), read_back, read_back])
-    assert summary(gathered).equals(summary(runs))
+    with pytest.warns(UserWarning, match="repeat a run.*stats.distinct.*drop the seed"):
+        assert summary(gathered).equals(summary(runs))
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        assert summary(stats.distinct(gathered)).equals(summary(runs))
 
 
 def test_runs_that_only_share_a_seed_are_no_repeats():
@@ -56,8 +61,9 @@ def test_a_run_counts_in_each_group_that_it_was_put_in(runs):
 
 
 def test_repeated_runs_with_a_time_limit_are_still_one_setting(runs):
-    timed = runs.query("crunch == 'best'").assign(max_evaluations=range(10))
-    assert tables.results(pd.concat([timed, timed])).equals(tables.results(timed))
+    timed = runs.query("crunch == 'best'").assign(max_evaluations=range(10), time_limit=1)
+    with pytest.warns(UserWarning, match="10 of these 20 rows repeat"):
+        assert tables.results(pd.concat([timed, timed])).equals(tables.results(timed))
 
 
 @pytest.mark.parametrize("column", ["cost", "found_at"])
@@ -80,22 +86,44 @@ def test_the_winner_is_named(runs):
     assert set(shown["best winner"]) == {"neither"}
 
 
-def test_the_manuals_recipe_gives_one_result_both_ways(tmp_path, monkeypatch):
+def printed_in_the_manual(heading):
     manual = (ROOT / "docs/reproducing.md").read_text("utf-8")
-    section = manual.partition("## Several values")[2].partition("\n## ")[0]
-    section = section.replace("cap71,cap131", "generated16a,generated50a")
-    sweep, batch, gather, compare = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)
+    section = manual.partition(f"## {heading}\n")[2].partition("\n## ")[0]
+    return re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)
+
+
+@needs_orlib
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_manuals_recipe_saves_a_table_a_test_and_a_plot(tmp_path, monkeypatch, cli):
+    monkeypatch.chdir(tmp_path)
+    (recipe,) = printed_in_the_manual("Your own results beside ours")
+    exec(recipe, names := {})
+    assert names["winners"]["PSO winner"].dropna().index.tolist() == ["cap71", "cap131"]
+    assert names["costs"]["mean PSO"].cap131 == 795_291.9
+    made = contents(tmp_path / "out/mine")
+    assert made["figures/mine.pdf"].startswith(b"%PDF")
+    for name in ("mine", "mine_tests"):
+        tex = made[f"data/tables/{name}.tex"].decode()
+        assert "PSO's from" in tex and "was fitted" in tex and "is from bbbc" not in tex
+    assert cli("verify", "out/mine")[0] == 0
+
+
+def test_the_manuals_batch_gives_the_runs_of_one_sweep(tmp_path, monkeypatch):
+    batch, gather = printed_in_the_manual("Notebooks and batches")
+    # The line for Table 6 has a test of its own.
+    batch = re.sub(".*table_6.*", "", batch).replace("cap71,cap131", "generated16a,generated50a")
+    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("JUPYTER_PATH", f"{sys.prefix}/share/jupyter")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    subprocess.run(["sh", "-ec", batch.replace("notebooks/", f"'{ROOT}'/notebooks/")], check=True)
-    exec(sweep + compare, swept := {})
-    exec(gather + compare, gathered := {})
-    assert len(gathered["runs"]) == len(swept["runs"]) == 100
-    assert "mean top=10" in tables.side_by_side(gathered["runs"])[0]
-    for name in ("table", "test", "means"):
-        pd.testing.assert_frame_equal(gathered[name], swept[name], check_like=True)
-    assert len(gathered["figure"].axes[0].patches) == 5
+    subprocess.run(["sh", "-ec", batch], check=True)
+    exec(gather, gathered := {})
+    (recipe,) = printed_in_the_manual("Your own results beside ours")
+    exec(recipe.partition("\nsettings =")[0], names := {})
+    settings = gathered["settings"]
+    swept = settings.sweep(crunch=[names["picker"](3), "centre", "best", names["picker"](10)])
+    assert len(gathered["runs"]) == len(swept) == 80
+    assert rivals.winners(gathered["runs"], settings)[0].equals(rivals.winners(swept, settings)[0])
 
 
 @pytest.fixture
@@ -169,4 +197,5 @@ def test_the_advised_comparison_with_a_descent_can_be_made(tmp_path, monkeypatch
     *steps, last = re.search(r"```python\n(.*?)\n```", prose, re.DOTALL)[1].splitlines()
     exec("\n".join(steps), reader.variables)
     test = eval(last, reader.variables)
-    assert list(test.index) == SMALL["instances"].split(",") and (test.difference > 0).all()
+    assert list(test.index) == SMALL["instances"].split(",")
+    assert "restarts" in set(test["restarts winner"]) <= {"restarts", "neither"}

@@ -58,14 +58,10 @@ def test_each_rule_has_its_own_rows_and_columns(runs):
 def test_no_other_setting_is_pooled_either(grid):
     runs = SETTINGS.sweep(**grid)
     assert tables.results(runs).index.names == [*grid, "instance"]
-    for pool in (stats.summarise, rivals.table, lambda runs: published.beside({"ours": runs})):
+    pools = [stats.summarise, lambda runs: published.beside({"ours": runs})]
+    for pool in pools if "method" in grid else [*pools, rivals.table]:
         with pytest.raises(ValueError, match=f"differ in {next(iter(grid))}"):
             pool(runs)
-
-
-def test_the_budgets_that_a_time_limit_leaves_are_one_setting(runs):
-    timed = of(runs, "best").assign(max_evaluations=range(10))
-    assert tables.results(timed).equals(tables.results(of(runs, "best")))
 
 
 def test_what_cannot_be_told_apart_is_refused(runs):
@@ -111,7 +107,8 @@ def test_the_published_means_are_those_of_the_same_l_and_tested_only_on_their_bu
     for rule, number in {"centre": 3, "best": 6}.items():
         assert table[f"mean published {rule}"] == published.table(number)["mean"].cap71
     assert "published best p" not in rivals.tests(runs, settings)[0]
-    assert "published best p" in rivals.tests(runs, Settings())[0]
+    with pytest.warns(UserWarning, match="max_evaluations"):  # these are not their settings
+        assert "published best p" in rivals.tests(runs, Settings())[0]
     wide = tables.side_by_side(of(runs, "mine"), of(runs, "best"))[0]
     assert list(wide)[:3] == ["mean published best", "mean mine", "mean best"]
 

@@ -65,7 +65,8 @@ def test_a_row_of_a_timed_sweep_repeats_without_the_clock(monkeypatch):
     pause_often(monkeypatch)
     settings = dict(method=["paper", "cyclic"], runs=2, jobs=1, progress=False)
     rows, untimed = bbbc.sweep(INSTANCE, time_limit=9, **settings), bbbc.sweep(INSTANCE, **settings)
-    assert list(rows) == list(untimed) and rows.seed.equals(untimed.seed)
+    assert set(rows.time_limit) == {9}
+    assert list(rows) == [*untimed, "time_limit"] and rows.seed.equals(untimed.seed)
     assert set(untimed.max_evaluations) == {80_000}
     for row in rows.to_dict("records"):
         result = bbbc.solve(INSTANCE, seed=row["seed"], **{name: row[name] for name in OPTIONS})

@@ -5,7 +5,7 @@ import pandas as pd
 
 from . import retired_names
 from .settings import Settings
-from .stats import distinct, varying
+from .stats import counted, varying
 
 
 def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
@@ -14,7 +14,7 @@ def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
         raise ValueError("these runs lack the checkpoints to plot: make them with settings.sweep")
     keys = [*varying(runs), "instance"]
     rows = []
-    for cell, group in distinct(runs).groupby(keys, sort=False):
+    for cell, group in counted(runs, keys).groupby(keys, sort=False, dropna=False):
         for n in settings.checkpoints:
             costs = np.quantile(group[f"after_{n}"], [0.25, 0.5, 0.75], method="inverted_cdf")
             rows.append([*cell, n, *map("{:.3f}".format, costs)])

@@ -125,8 +125,10 @@ def points(name: str, among: Any = ()) -> Style:
 
 
 def _key(name: str, among: Any) -> str:
-    own = [each for each in dict.fromkeys([*among, name]) if each not in COLOURS]
-    return SPARE[own.index(name) % len(SPARE)] if name in own else name
+    names = dict.fromkeys([*among, name])
+    own = [each for each in names if each not in COLOURS]
+    free = [each for each in SPARE if each not in names] or SPARE
+    return free[own.index(name) % len(free)] if name in own else name
 
 
 def _label(name: str) -> str:

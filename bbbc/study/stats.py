@@ -1,5 +1,6 @@
 """Summaries of runs, and every test that the notebooks use. Whatever resamples is seeded."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,12 +8,14 @@ import pandas as pd
 import scipy  # its submodules load on first use
 from numpy.typing import ArrayLike
 
+from ..methods.options import METHODS
 from . import retired_names
 
 ALPHA = 0.05
 TAILS = [ALPHA / 2, 1 - ALPHA / 2]
 CELL = ["crunch", "l", "instance"]  # one row of one of Tables 2-7
-SETTINGS = ["method", "crunch", "l", "reading", "population", "max_evaluations"]
+BUDGETS = ["time_limit", "max_evaluations"]
+SETTINGS = ["method", "crunch", "l", "reading", "population", "target", *BUDGETS]
 PERMUTATIONS = 9_999  # enough for a p-value to survive Holm's correction over 36 pairs
 RESAMPLES = 2_000
 
@@ -25,11 +28,21 @@ def gap(cost: ArrayLike, optimum: ArrayLike) -> np.ndarray:
 
 def varying(runs: pd.DataFrame) -> list[str]:
     """The settings in which these runs differ, so that no row of a table may pool them."""
-    found = [name for name in SETTINGS if name in runs and runs[name].nunique() > 1]
-    # A time limit gives each run its own budget. In a grid of budgets, several runs share a seed.
-    if "max_evaluations" in found and not distinct(runs).duplicated([*found[:-1], "seed"]).any():
-        found.pop()
-    return found
+    known = runs.reindex(columns=["instance", *SETTINGS, "seed"])
+
+    def differs(name: str, within: list[str], rows: pd.DataFrame = known) -> bool:
+        return rows.drop_duplicates([*within, name]).duplicated(within).any()
+
+    found = [name for name in SETTINGS[:-1] if name != "target" and known[name].nunique() > 1]
+    for name in SETTINGS[:-1]:
+        # Each instance has its own target. A blank counts where it would be pooled with a value.
+        apart = ["method"] if name == "target" else found
+        if name not in found and differs(name, ["instance", *apart]):
+            found.append(name)
+    # One seed on two budgets is never two runs. Other budgets may be a time limit's: see `counted`.
+    if differs("max_evaluations", ["instance", *found, "seed"], known.dropna(subset="seed")):
+        found.append("max_evaluations")
+    return sorted(found, key=SETTINGS.index)
 
 
 def refuse_mixture(runs: pd.DataFrame, allowed: Sequence[str]) -> None:
@@ -41,28 +54,73 @@ def refuse_mixture(runs: pd.DataFrame, allowed: Sequence[str]) -> None:
             )
 
 
+def without_unused(runs: pd.DataFrame) -> pd.DataFrame:
+    """With crunch, l and reading blank in the rows of our methods that ignore them."""
+    ignores = runs.reindex(columns=["method"]).method.isin(set(METHODS) - {"paper"})
+    unused = runs.filter(["crunch", "l", "reading"])
+    return runs.assign(**{name: column.mask(ignores.array) for name, column in unused.items()})
+
+
 def distinct(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
-    """Each run once, in each group of `by`. A run is known by its instance, settings and seed."""
+    """Each run once, in each group of `by`. A run is known by its instance, settings and seed.
+
+    A row with no seed is never a repeat.
+    """
     if not {"seed", "cost"} <= set(runs):
         return runs
-    keys = runs.filter(["instance", *SETTINGS, "target", "seed"])
+    keys = without_unused(runs.filter(["instance", *SETTINGS, "seed"]))
+    keys["unseeded"] = np.where(runs.seed.isna(), np.arange(len(runs)), -1)
     if len(by):
-        keys = keys.assign(group=runs.groupby(list(by)).ngroup())
+        keys["group"] = runs.groupby(list(by), dropna=False).ngroup()
     repeated = keys.duplicated()
     outcome = runs.filter(["cost", "found_at"]).round(6)  # a CSV parser may lose the last bit
     if not repeated.equals(keys.assign(**outcome).duplicated()):
         raise ValueError(
             "these runs have two results from one seed, perhaps of two versions of a rule, and "
-            "would be pooled: give each version a name of its own, in the crunch column"
+            "would be pooled: give each version a name of its own, in the crunch or method column"
         )
     return runs[~repeated]
 
 
+def counted(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+    """The `distinct` runs, for a summary, which says what it drops and what it takes for equal."""
+    warn_of_budgets(runs, by)
+    kept = distinct(runs, by)
+    if len(kept) < len(runs):
+        _warn(
+            f"{len(runs) - len(kept)} of these {len(runs)} rows repeat a run, which counts once. "
+            "Call stats.distinct first if you mean that, or drop the seed column to resample"
+        )
+    return kept
+
+
+def warn_of_budgets(runs: pd.DataFrame, by: Sequence[str] = ()) -> None:
+    """Warn if the runs on an instance had unequal budgets, and `by` does not tell them apart."""
+    given = runs.reindex(columns=["instance", *BUDGETS])
+    given["max_evaluations"] = given.max_evaluations.where(given.time_limit.isna().array)
+    given = given.dropna(how="all", subset=BUDGETS).drop_duplicates()
+    if given.duplicated(["instance", *set(by).intersection(BUDGETS)]).any():
+        _warn(
+            "these runs differ in max_evaluations or time_limit, yet are pooled or compared as "
+            "equals: take one budget at a time. If one time limit set them all, give it in a "
+            "time_limit column"
+        )
+
+
+def _warn(message: str) -> None:
+    with warnings.catch_warnings():  # this makes Python forget that it has said so before
+        warnings.warn(message, stacklevel=1)
+
+
 def summarise(runs: pd.DataFrame, by: Sequence[str] = CELL, of: str = "cost") -> pd.DataFrame:
-    """The paper's four statistics, and the number, of the `distinct` runs. Std divides by n - 1."""
+    """The paper's four statistics, and the number, of the `counted` runs. Std divides by n - 1."""
     if list(by) == CELL:
         refuse_mixture(runs, allowed=CELL)
-    costs = distinct(runs, by).groupby(list(by), sort=False)[of]
+    if blank := runs[of].isna().sum():
+        raise ValueError(
+            f"{blank} of these rows have no {of}; printed rows go to bbbc.study.rivals"
+        )
+    costs = counted(runs, by).groupby(list(by), sort=False, dropna=False)[of]
     return costs.agg(mean="mean", std="std", best="min", worst="max", n="size")
 
 
@@ -85,7 +143,7 @@ def average(cells: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     """
     variance = cells["std"] ** 2 / cells.n
     parts = cells.assign(variance=variance, doubt=variance**2 / (cells.n - 1))
-    groups = parts.groupby(by, sort=False)
+    groups = parts.groupby(by, sort=False, dropna=False)
     variance = groups.variance.sum()
     freedom = (variance**2 / groups.doubt.sum()).fillna(1)  # Satterthwaite's, as in `welch`
     reach = _critical_t(freedom) * np.sqrt(variance) / groups.size()
@@ -136,6 +194,8 @@ def welch(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     b = theirs["std"] ** 2 / theirs.n
     freedom = ((a + b) ** 2 / (a**2 / (ours.n - 1) + b**2 / (theirs.n - 1))).fillna(1)
     difference = ours["mean"] - theirs["mean"]
+    # The last bits of a mean depend on the order of adding, and would decide if nothing varied.
+    difference = difference.mask(difference.abs() < 1e-12 * ours["mean"].abs(), 0)
     error = np.sqrt(a + b)
     t = (difference / error).fillna(0)  # two constant, equal samples do not differ
     p = 2 * scipy.special.stdtr(freedom, -t.abs())

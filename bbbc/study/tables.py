@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from datetime import date
+from itertools import chain
 from numbers import Number
 from typing import Any
 
 import pandas as pd
 
 from . import latex, published
-from .stats import summarise, varying
+from .stats import summarise, varying, warn_of_budgets
 
 GENERATED = "Generated instances, not the paper's."
 RESULT_FORMATS = dict.fromkeys(("mean", "std", "best", "worst"), ".3f")
@@ -35,7 +36,9 @@ def results_stem(name: str) -> str | None:
 def results(runs: pd.DataFrame) -> pd.DataFrame:
     """Mean, Std, Best and Worst, as in Tables 2-7. Each rule or setting has rows of its own."""
     keys = varying(runs)
-    grouped = runs.sort_values(keys, key=lambda column: column.factorize()[0], kind="stable")
+    grouped = runs.sort_values(
+        keys, key=lambda column: column.factorize(use_na_sentinel=False)[0], kind="stable"
+    )
     return summarise(grouped, [*keys, "instance"]).drop(columns="n")
 
 
@@ -45,10 +48,12 @@ def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     A heading names the settings in which the runs differ, or else their reading.
     """
     keys = varying(pd.concat(runs)) or ["reading"]
+    warn_of_budgets(pd.concat(runs), keys)
     theirs: dict[str, pd.DataFrame] = {}
     ours: dict[str, pd.DataFrame] = {}
-    for values, part in (part for each in runs for part in each.groupby(keys, sort=False)):
-        setting = dict(zip(keys, values, strict=True))
+    groups = (each.groupby(keys, sort=False, dropna=False) for each in runs)
+    for values, part in chain(*groups):
+        setting = {key: it for key, it in zip(keys, values, strict=True) if pd.notna(it)}
         name = _heading(setting)
         if not ours.setdefault(name, results(part)).equals(results(part)):
             raise ValueError(f"two different sets of runs would both be headed {name!r}")

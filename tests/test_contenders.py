@@ -1,0 +1,258 @@
+"""Results from anywhere stand beside ours, and no row is merged or dropped in silence."""
+
+import copy
+import pickle
+from io import StringIO
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+from conftest import needs_orlib, random_instance
+from test_rivals import SETTINGS, mine
+
+import bbbc
+from bbbc.study import convergence, published, rivals, stats, tables
+from bbbc.study.settings import Settings
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+SMALL, LARGE = SETTINGS.instances
+PRINTED = "instance,method,mean,std,n\n"
+
+
+@pytest.fixture(scope="module")
+def best():
+    return SETTINGS.sweep(crunch="best")
+
+
+def csv(text, **options):
+    return pd.read_csv(StringIO(text), **options)
+
+
+def program(name, instance, costs, **more):
+    return pd.DataFrame({"instance": instance, "method": name, "cost": costs} | more)
+
+
+def costs_on(runs, instance):
+    return runs.cost[runs.instance == instance]
+
+
+def test_each_kind_of_row_is_tested_as_scipy_does_on_the_instances_that_both_have(best):
+    guesses = SETTINGS.sweep(method="random")
+    own = costs_on(best, LARGE)
+    theirs = own.mean() * np.array([1.1, 1.3, 1.2, 1.25])
+    paper = pd.DataFrame([[SMALL.upper(), "PSO", 1e6, 5e4, 30]], columns=csv(PRINTED).columns)
+    runs = pd.concat([best, guesses, program("GA", LARGE, theirs), paper])
+    test = rivals.tests(runs, SETTINGS)[0]
+
+    assert test["GA p"][LARGE] == pytest.approx(
+        scipy.stats.ttest_ind(own, theirs, equal_var=False)[1]
+    )
+    small = costs_on(best, SMALL)
+    p = scipy.stats.ttest_ind_from_stats(small.mean(), small.std(), 5, 1e6, 5e4, 30, False).pvalue
+    assert test["PSO p"][SMALL] == pytest.approx(p)
+    pairs = [(costs_on(best, name), costs_on(guesses, name)) for name in test.index]
+    p = min(scipy.stats.ttest_ind(*pair, equal_var=False).pvalue for pair in pairs)
+    assert test["random p"].min() == pytest.approx(min(1, 2 * p))
+    assert test.loc[SMALL].filter(like="GA").isna().all()
+    assert rivals.winners(runs, SETTINGS)[0]["GA winner"][LARGE] == "best"
+    assert rivals.table(runs)[0]["mean GA"][LARGE] == pytest.approx(theirs.mean())
+
+
+def test_a_printed_row_can_be_the_one_that_is_judged(best):
+    runs = pd.concat([csv(f"{PRINTED}{LARGE},PSO,9e6,10,30"), best])
+    assert rivals.winners(runs, SETTINGS)[0]["best winner"].to_dict() == {LARGE: "best"}
+    assert rivals.table(runs)[0].loc[LARGE, ["own mean", "own std"]].tolist() == [9e6, 10]
+
+
+def test_another_method_ignores_the_rule_and_counts_each_seed_once():
+    runs = SETTINGS.sweep(method=["paper", "random"], crunch=[mine, "centre", "best"], jobs=1)
+    with pytest.warns(UserWarning, match="10 of these 60 rows repeat"):  # mine takes best's seeds
+        table = rivals.table(runs)[0]
+    guesses = runs.query("method == 'random' and crunch != 'mine'")
+    assert table["mean random"][LARGE] == pytest.approx(costs_on(guesses, LARGE).mean())
+    assert rivals.table(stats.distinct(runs))[0].equals(table)
+
+
+@needs_orlib
+def test_the_published_means_are_kept_where_the_paper_has_the_instance():
+    settings = Settings(instances=("cap131", "capa"), runs=2)
+    descent = settings.sweep(method="restarts")
+    assert list(rivals.tests(descent, settings)[0]) == []  # with no l, there is no table to take
+    runs = pd.concat([descent, settings.sweep(crunch="centre", l=3)])
+    means = rivals.table(runs)[0]["mean published best"]
+    assert means.dropna().to_dict() == {"cap131": published.table(7)["mean"].cap131}
+    assert rivals.winners(runs, settings)[0]["published best winner"].cap131 == "restarts"
+
+
+@needs_orlib
+@pytest.mark.parametrize("rounding", [np.floor, np.ceil, lambda cost: round(cost, 1)])
+def test_rounding_decides_no_verdict(rounding):
+    settings = Settings(runs=7, max_evaluations=20_000)
+    descent = settings.sweep(method="restarts")
+    assert (descent.gap == 0).all()
+    optima = settings.facts().optimum.map(rounding).reset_index()
+    paper = optima.assign(method="paper's", mean=optima.optimum, std=0, n=30)
+    runs = pd.concat([optima.assign(method="GA", cost=optima.optimum)] * 3)
+    test = rivals.tests(pd.concat([descent, paper, runs]), settings)[0]
+    assert (test.filter(like=" p") == 1).all(axis=None)
+    above = pd.concat([descent, paper.assign(mean=paper["mean"] + 2)])
+    assert set(rivals.tests(above, settings)[0]["paper's verdict"]) == {"better"}
+
+
+@pytest.mark.parametrize(
+    "text, complaint",
+    [
+        (f"{PRINTED}cap999,PSO,1e6,1,30", "instance cap999.* no instance that we know"),
+        (f"{PRINTED},PSO,1e6,1,30", "method PSO.* no instance that we know"),
+        (f'{PRINTED}cap71,PSO,"932,615.750",0,30', "mean 932,615.750.* thousands=','"),
+        ("instance,method,cost\ncap71,GA,1e6\ncap71,GA,failed", "cost failed has text"),
+        ("instance,method,cost\ncap71,GA,1e6\ncap71,GA,inf", "cost inf has text"),
+        (f"{PRINTED}cap71,PSO,932614.5,0,30", "cap71, mean 932614.5.* below the optimum"),
+        (f"instance,method,cost\n{LARGE},GA,5\n{LARGE},GA,5", "cost 5.* below the optimum"),
+        (f"{PRINTED}cap71,PSO,1e6,,30", "PSO.* neither a cost nor all of mean, std and n"),
+        ("instance,method,Cost\ncap71,GA,1e6", "GA.* neither a cost"),
+        (f"{PRINTED}cap71,PSO,1e6,0,1", "PSO.* single run"),
+        ("instance,method,cost\ncap71,GA,1e6\ncap72,GA,1e6", "GA, instance cap71.* single run"),
+        (f"{PRINTED}cap71,PSO,1e6,-1,30", "std -1.* 0 or more"),
+        (f"{PRINTED}cap71,PSO,1e6,1,30\nCap71,PSO,2e6,1,30", "PSO.* not the only one"),
+        (f"{PRINTED}cap71,,1e6,1,30", "cap71.* needs a name"),
+        (f"{PRINTED}cap71,best,1e6,1,30", "name of another contender"),
+        (f"{PRINTED}cap71,published best,1e6,1,30", "name of another contender"),
+        ("instance,method,cost,l\ncap71,GA,1e6,1\ncap71,GA,1e6,2", "differ in l"),
+    ],
+)
+def test_a_faulty_row_is_named(best, text, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        rivals.table(pd.concat([best, csv(text)]))
+
+
+def test_spaces_and_empty_rows_change_nothing(best):
+    clean = csv(f"{PRINTED}{SMALL},PSO,1e6,1,30\n{LARGE},PSO,2e6,1,30")
+    typed = csv(f"{PRINTED} {SMALL.title()} ,PSO ,1e6,1,30\n,,,,\n{LARGE}, PSO, 2e6,1,30.0\n,,,,")
+    first, second = (rivals.table(pd.concat([best, each]))[0] for each in (clean, typed))
+    assert first.equals(second)
+
+
+def test_a_readers_own_instance_is_known_by_its_sweep():
+    own = random_instance(9, 9)
+    runs = bbbc.sweep(own, crunch=["centre", "best"], runs=3, max_evaluations=80, progress=False)
+    table = rivals.table(pd.concat([runs, program("GA", own.name.upper(), [700.0, 900])]))[0]
+    assert table["mean GA"].to_dict() == {own.name: 800}
+    bare = rivals.table(runs[["instance", "crunch", "l", "cost"]])[0]
+    assert bare.equals(table.drop(columns="mean GA"))
+    assert len(rivals.table(runs[runs.run == 0])[0]) == 1
+    with pytest.raises(ValueError, match=f"single run on {own.name}"):
+        rivals.tests(runs[runs.run == 0], SETTINGS)
+
+
+def test_the_plot_names_whom_it_draws_and_whom_it_cannot(best):
+    own = best.assign(crunch="mine"), best.assign(crunch="NA")
+    runs = pd.concat([*own, SETTINGS.sweep(method="restarts"), program("GA", LARGE, [9e6, 8e6])])
+    with pytest.warns(UserWarning, match="GA lack the checkpoints"):
+        lines, labels = rivals.plot(runs, SETTINGS).axes[0].get_legend_handles_labels()
+    assert labels == ["mine", "NA", "restarts"] and len({it.get_color() for it in lines}) == 3
+    assert rivals.plot(best, SETTINGS).axes[0].get_legend_handles_labels()[1] == ["best"]
+
+
+@pytest.mark.parametrize("method", ["paper", None])
+def test_rows_with_no_seed_are_never_repeats(best, method):
+    own = costs_on(best, LARGE)
+    theirs = np.full(10, best.optimum.iloc[-1])
+    runs = pd.concat([best, program(method, LARGE, theirs, crunch="theirs", l=1)])
+    assert stats.summarise(runs).n["theirs", 1, LARGE] == 10
+    p = scipy.stats.ttest_1samp(own, theirs[0]).pvalue  # Welch's, against a constant
+    assert rivals.tests(runs, SETTINGS)[0]["theirs p"][LARGE] == pytest.approx(p)
+
+
+@pytest.mark.parametrize("method", ["GA", "paper", None])
+@pytest.mark.parametrize("rules", [["best"], ["centre", "best"]])
+def test_rows_with_no_rule_are_kept_apart_or_refused(method, rules):
+    ours = SETTINGS.sweep(crunch=rules)
+    runs = pd.concat([ours, program(method, LARGE, [7e6, 9e6])])
+    expected = sorted([*ours.groupby(["crunch", "instance"]).cost.mean(), 8e6])
+    assert sorted(tables.results(runs)["mean"]) == expected
+    assert stats.summarise(runs, ["crunch", "l", "method", "instance"]).n.sum() == len(runs)
+    if method == "GA":
+        assert tables.side_by_side(runs)[0]["mean GA"][LARGE] == 8e6
+    if method == "GA" or (method is None and rules == ["best"]):
+        with pytest.raises(ValueError, match="differ in method"):
+            stats.summarise(runs)
+    else:
+        assert sorted(stats.summarise(runs)["mean"]) == expected
+
+
+def test_a_printed_row_is_not_summarised_as_a_run(best):
+    with pytest.raises(ValueError, match="1 of these rows have no cost"):
+        tables.results(pd.concat([best, csv(f"{PRINTED}{LARGE},PSO,9e6,10,30")]))
+
+
+def test_a_bootstrap_is_warned_of_and_counts_every_row_without_its_seeds(best):
+    drawn = best.sample(frac=1, replace=True, random_state=0)
+    with pytest.warns(UserWarning, match="drop the seed column"):
+        assert stats.summarise(drawn).n.sum() == drawn.seed.nunique() < len(best)
+    summary = stats.summarise(drawn.drop(columns="seed"), ["instance"])
+    assert summary.n.sum() == len(best)
+    assert summary["mean"][LARGE] == pytest.approx(costs_on(drawn, LARGE).mean())
+
+
+SUMMARIES = [
+    stats.summarise,
+    tables.results,
+    rivals.table,
+    lambda runs: rivals.tests(runs, SETTINGS),
+    lambda runs: tables.side_by_side(runs),
+    lambda runs: convergence.quartiles(runs, Settings(max_evaluations=40)),
+]
+
+
+@pytest.mark.parametrize("summary", SUMMARIES)
+@pytest.mark.parametrize("change", [{"seed": 1}, {"crunch": "centre"}])
+def test_unequal_budgets_draw_a_warning(best, summary, change):
+    with pytest.warns(UserWarning, match="max_evaluations"):
+        summary(pd.concat([best, SETTINGS.sweep(max_evaluations=400, **change)]))
+
+
+@pytest.mark.parametrize("summary", SUMMARIES)
+def test_a_timed_sweep_draws_none_unless_it_has_lost_its_limit(summary):
+    timed = SETTINGS.sweep(crunch=["centre", "best"], time_limit=60)
+    timed["max_evaluations"] += np.arange(len(timed))  # as the clock would leave them
+    summary(timed)
+    with pytest.warns(UserWarning, match="time_limit column"):
+        summary(timed.drop(columns="time_limit"))
+
+
+@pytest.mark.parametrize("name, values", [("target", [1, 2]), ("time_limit", [60, 70])])
+@pytest.mark.parametrize("blank", [False, True])
+def test_two_targets_or_time_limits_are_not_pooled(name, values, blank):
+    values = [values[0], None] if blank else values
+    runs = pd.concat([SETTINGS.sweep(seed=at, **{name: it}) for at, it in enumerate(values)])
+    assert tables.results(runs).index.names == [name, "instance"] and len(tables.results(runs)) == 4
+    for pool in (stats.summarise, rivals.table):
+        with pytest.raises(ValueError, match=f"differ in {name}"):
+            pool(runs)
+
+
+def test_each_instance_and_method_may_have_its_own_target(best):
+    aimed = best.assign(target=best.optimum)
+    assert tables.results(aimed).equals(tables.results(best))
+    runs = pd.concat([aimed, SETTINGS.sweep(method="random")])
+    assert tables.results(runs).index.names == ["method", "instance"]
+    assert "mean random" in rivals.table(runs)[0]
+    read_back = csv(best.query("run < 2").to_csv())  # where None has become NaN
+    assert stats.varying(pd.concat([best.query("run >= 2"), read_back])) == []
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_copy_of_an_instance_is_frozen_and_takes_its_own_fingerprint(clone):
+    original = random_instance(9, 9)
+    before = original.fingerprint
+    twin = clone(original)
+    for costs in (twin.fixed_costs, twin.service_costs):
+        with pytest.raises(ValueError, match="read-only"):
+            costs *= 3
+    twin.fixed_costs.flags.writeable = True
+    twin.fixed_costs[:] *= 3
+    assert twin.fingerprint != before
+    with pytest.raises(ValueError, match="one name"):
+        bbbc.sweep([original, twin])
