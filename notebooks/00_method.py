@@ -221,7 +221,7 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 # individual than to its centre of mass. We call these two rules *best* and *centre*. The paper
 # gives no reason for their ranking.
 #
-# We rebuilt the algorithm from the printed paper alone; its author did not write or endorse this
+# We rebuilt the algorithm without the paper's program; its author did not write or endorse this
 # work. The paper leaves several details open. Our *literal* version fills them in simply, and a
 # second is fitted to the paper's tables. Under the paper's protocol, that is with its instances,
 # budget and number of runs, best wins in both. Centre wins in several other versions, and we know

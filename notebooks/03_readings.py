@@ -177,8 +177,8 @@ article.finding(
     rms_t.literal > rms_t.reconstructed > limit.reconstructed
     and deviations.reconstructed > 0.85 * deviations.constant,
     "the reconstructed reading is nearer, but still misses the published means",
-    "Its standard deviations are about as close as those of *constant*. They played no part in "
-    "the fitting, so they support both readings, and cannot choose between them.",
+    "Its standard deviations are about as close as those of *constant*. We fitted the means, so "
+    "this supports the two fits alike.",
     testable=settings.like_the_paper,
 )
 close = other_seeds.median() <= limit.constant and rms_t.idxmin() == "constant"
@@ -269,14 +269,14 @@ article.finding(
     closest > 2 * survey["scoring limit"].max() and printed.bound.nunique() == 1,
     "no reading in the survey comes near the tables with Eq. 2 and an $r$ of unit scale",
     f"The closest of {len(printed)} scores {closest:.2f} on its better set. All of them have a box "
-    f"of ±{printed.bound.max():g}, however; we come to a narrow one later.",
+    f"of ±{printed.bound.max():g}, however; later we try a box of ±1.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
     l_is_missing and close and rms_t.literal > 2 * limit.literal,
     "of the versions that we tried, only fitted ones come close to its tables",
-    "The closest ignore the paper's scatter parameter, of which the tables show no effect.",
+    "The closest ignore its scatter parameter, which has no visible effect in those tables.",
     testable=not survey_warning,
 )
 

@@ -202,7 +202,7 @@ hits = (ours["constant"].gap == 0).groupby(ours["constant"].crunch).mean()
 article.finding(
     (restarts.gap == 0).mean() > 0.9 and hits.max() < 0.5,
     "on these instances, a simple local descent does better than either rule under *constant*",
-    "Both usually stop short of an optimum that it finds within the same budget.",
+    "Most of their runs, taken together, miss an optimum that it finds on the same budget.",
 )
 
 # %% [markdown] tags=["aside"]

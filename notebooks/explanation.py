@@ -187,7 +187,7 @@ article.finding(
 # %% jupyter={"source_hidden": true}
 article.finding(
     loses_bits.constant and not learns["constant, not greedy"] and not loses_bits["constant, sign"],
-    "under *constant*, the population learns, and the centre loses its bits",
+    "under *constant*, the population learns bits that the centre loses",
     f"By bang 20 the median gap is {early.after.constant:.0f}%, against "
     f"{early.after['constant, not greedy']:.0f}% without the greedy replacement that we fitted. "
     f"But the centre agrees with the majority on only {early.agrees.constant:.0%} of the "
@@ -309,8 +309,8 @@ article.finding(
 # with a *plain mean* and *four at random* as controls that ignore the costs. Or we give the centre
 # the *majority's bits*. Or we average the individuals once they are *folded* onto one pair of
 # stripes, which changes none of their bits. For best, we *shuffle* its margins among the facilities
-# before each bang, and keep its bits. For both, we widen the step, or hold the radius still. We
-# chose these changes, and the radii, after exploratory runs. The next figure has the gaps.
+# before each bang, and keep its bits. For both, we widen the step, or stop the radius from
+# shrinking. We chose these changes after exploratory runs. The next figure has the gaps.
 
 
 # %%
@@ -464,7 +464,8 @@ VARIANTS = {
     "narrow": NARROW,
     "narrow, not clipped": f"{NARROW} clip=false",
     "narrow, not greedy": f"{NARROW} greedy=false",
-    "narrow, widened to ±2": f"{NARROW} lower=-2 upper=2",
+    "narrow, widened to ±1.1": f"{NARROW} lower=-1.1 upper=1.1",
+    "narrow, rounded towards 0": f"{NARROW} decoder=truncate",
     "literal, r from 0 to 1": "literal noise=positive",
     "constant, r from 0 to 1": "constant noise=positive",
     "literal, sign": "literal decoder=sign",
@@ -495,8 +496,9 @@ article.table(
 # %% jupyter={"source_hidden": true}
 article.finding(
     narrow_reverses and set(winner.filter(like="narrow, ")) == {"best"},
-    "centre wins in the narrow box, with the paper's own decoder",
-    "Best wins again if we drop the clipping or the greedy replacement, or widen the box to ±2.",
+    "centre wins in the narrow box, where Eq. 4 all but reads a sign",
+    "Best wins again if we drop the clipping or the greedy replacement, widen the box to ±1.1, or "
+    "round as the paper's worked example does.",
 )
 article.finding(
     winner["literal, r from 0 to 1"] == "neither" and winner["constant, r from 0 to 1"] == "centre",
@@ -508,23 +510,23 @@ article.finding(
     sign_reverses
     and winner["constant, sign, box from −2 to 10"] == "best"
     and winner["constant, sign, not greedy, radius l"] == "centre",
-    "centre wins if we give either reading the sign decoder and greedy replacement",
-    "That is no general rule. *Constant* with sign goes to best in a box from −2 to 10. With its "
-    "radius held at $l$, it goes to centre even without greedy replacement.",
+    "with sign and greedy replacement, centre wins under *literal* and *constant*",
+    "Yet *constant* with sign goes to best in a box from −2 to 10. With its radius held at $l$, it "
+    "goes to centre even without greedy replacement.",
 )
 
 # %%
 paper_gaps = stats.duel(published.beside({"ours": stored_runs})).filter(like="gap").iloc[0]
 ratios = reversal.filter(like="gap") / paper_gaps
 near_the_paper = ratios.apply(lambda both: both.between(0.8, 1.25).all(), axis=1)
+p_of_l = [stats.effect_of_l(variants.loc[name]).min() for name in reversal.index[near_the_paper]]
 
 # %% jupyter={"source_hidden": true}
 article.finding(
-    list(reversal.index[near_the_paper]) == ["narrow, not clipped"]
-    and stats.effect_of_l(variants.loc["narrow, not clipped"]).min() < 0.001,
+    near_the_paper.any() and max(p_of_l) < 0.001,
     "none of these readings fits the paper's tables",
-    "The unclipped narrow box alone comes near both published mean gaps. But it shows an effect of "
-    "$l$, with p below 0.001, and the tables show none.",
+    f"Of the {len(reversal)}, {len(p_of_l)} came near both published mean gaps. But $l$ has an "
+    "effect there, with p below 0.001, and the tables show none.",
     testable=settings.like_the_paper,
 )
 
@@ -545,8 +547,8 @@ article.finding(
 )
 article.finding(
     all(helped.values()),
-    "in both of our versions, several different changes help the centre",
-    "So we name no single cause of the ranking.",
+    "several different changes help the centre in each version",
+    "None of them shows why it loses.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
