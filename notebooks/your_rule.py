@@ -35,19 +35,18 @@ out: str = ""  # the folder to write to; empty for the project's out/
 # Set-up: check the settings, and open an Article, which shows each result and saves them all.
 import numpy as np
 
-from bbbc import Population, checks
+from bbbc import Population
 from bbbc.study import folders, published, rivals
 from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
-top = checks.whole("top", top, 1)
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, seed=seed)
 article = Article(
     settings,
     out=out or folders.spare(),
     standard=False,  # so it never writes among the committed results
     variables=globals(),
-    parameters="top reading l suite instances runs max_evaluations population seed out",
+    parameters="reading l suite instances runs max_evaluations population seed out",
 )
 
 # %% [markdown]
@@ -61,8 +60,8 @@ article = Article(
 # - Keep anything between bangs in the dictionary `population.memory`, which lasts for one run, and
 #   not in a global.
 # - Return coordinates, not bits. Under the paper's decoder, `bits + 0.5` has those bits.
-# - Put your rule's parameters in the first code cell, as `top` is. They go into the record of the
-#   runs and into every caption. `docs/reproducing.md` shows how to compare several values.
+# - Put your rule's parameters in the first code cell, in place of the example's. They go into the
+#   record of the runs and every caption. `docs/reproducing.md` shows how to compare several values.
 
 
 # %%

@@ -13,8 +13,9 @@ from pathlib import Path
 import jupytext
 import pandas as pd
 import pytest
-from conftest import ROOT, contents, needs_orlib
+from conftest import ROOT, contents, edit, needs_orlib, python
 from IPython.core.interactiveshell import InteractiveShell
+from papermill.translators import PythonTranslator
 from test_cells import SMALL, Reader
 from test_rivals import SETTINGS, mine
 
@@ -113,6 +114,7 @@ def test_the_manuals_batch_gives_the_runs_of_one_sweep(tmp_path, monkeypatch):
     # The line for Table 6 has a test of its own.
     batch = re.sub(".*table_6.*", "", batch).replace("cap71,cap131", "generated16a,generated50a")
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
+    edit(tmp_path / "notebooks/your_rule.py", "[:top]", "[: top + 1]")  # and not in the .ipynb
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("JUPYTER_PATH", f"{sys.prefix}/share/jupyter")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
@@ -121,7 +123,8 @@ def test_the_manuals_batch_gives_the_runs_of_one_sweep(tmp_path, monkeypatch):
     (recipe,) = printed_in_the_manual("Your own results beside ours")
     exec(recipe.partition("\nsettings =")[0], names := {})
     settings = gathered["settings"]
-    swept = settings.sweep(crunch=[names["picker"](3), "centre", "best", names["picker"](10)])
+    swept = settings.sweep(crunch=[names["picker"](4), "centre", "best", names["picker"](11)])
+    swept = swept.replace({"top=4": "top=3", "top=11": "top=10"})
     assert len(gathered["runs"]) == len(swept) == 80
     assert rivals.winners(gathered["runs"], settings)[0].equals(rivals.winners(swept, settings)[0])
 
@@ -138,8 +141,8 @@ def run_all(tmp_path, monkeypatch):
     parameters, set_up, rule, *rest = Reader("your_rule").cells
     parameters += "".join(f"\n{name} = {value!r}" for name, value in SMALL.items())
 
-    def run(added="", change=("", ""), then=(set_up,)):
-        first = [f"{parameters}\n{added}", *then]
+    def run(added="", change=("", ""), then=(set_up,), instead=("", "")):
+        first = [f"{parameters}\n{added}".replace(*instead), *then]
         for cell in [*first, rule.replace("l=l", "l=l, jobs=1").replace(*change), *rest]:
             shell.run_cell(cell, store_history=True).raise_error()
         return contents(tmp_path / "mine")
@@ -164,6 +167,65 @@ def test_what_a_reader_adds_to_the_parameter_cell_stays_and_is_recorded(run_all,
         run_all("skip = 1\nl = 2\nboost = 0.5", uses_it, then=[])
     with pytest.raises(ValueError, match="weights has changed"):
         run_all("weights = [1, 2]", then=[run_all.set_up, "weights[0] = 3"])
+
+
+def recorded(made):
+    return json.loads(made["data/runs/your_rule.json"])["parameters"]
+
+
+ALPHA = dict(instead=("top: int = 5", "alpha = 0.3"), change=("[:top]", "[: int(40 * alpha)]"))
+
+
+@pytest.mark.parametrize("fresh", [True, False], ids=["in a fresh kernel", "after a first run"])
+@pytest.mark.parametrize("listed", ["", "top "], ids=["today's", "a copy of 0.5.0"])
+def test_the_examples_parameter_can_be_replaced(run_all, fresh, listed):
+    then = [run_all.set_up.replace('parameters="', f'parameters="{listed}')]
+    if not fresh:
+        assert recorded(run_all(then=then)) == {"top": 5}
+    for added in ("", "seed = 1"):
+        made = run_all(added, then=then, **ALPHA)
+        assert recorded(made) == {"alpha": 0.3}
+        assert b"Parameters: alpha = 0.3." in made["data/tables/your_rule.md"]
+
+
+def test_a_deleted_parameter_no_longer_reaches_the_rule(run_all):
+    run_all()
+    with pytest.raises(NameError, match="top"):
+        run_all(instead=ALPHA["instead"])
+
+
+def test_the_cell_may_be_headed_as_papermill_heads_its_own(run_all):
+    run_all()
+    headed = ("top: int = 5", "# Parameters\ntop: int = 5")
+    assert recorded(run_all("skip = 1", instead=headed)) == {"skip": 1, "top": 5}
+
+
+def test_papermills_cell_hides_no_parameter_even_if_it_sets_all_of_the_studys(run_all):
+    given = SMALL | dict(reading="literal", l=1, suite="auto", population=40, seed=0)
+    injected = PythonTranslator.codify(given)
+    assert recorded(run_all(then=[injected, run_all.set_up])) == {"top": 5}
+
+
+def test_a_script_records_what_its_parameter_cell_assigns(tmp_path):
+    script = shutil.copy(ROOT / "notebooks/your_rule.py", tmp_path)
+    small = "".join(f"\n{name} = {value!r}" for name, value in SMALL.items())
+    edit(Path(script), "\n\n# %%\n# Set-up", f"{small}\nskip = 1\n\n# %%\n# Set-up")
+    done = python(script, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert recorded(contents(tmp_path / "mine")) == {"skip": 1, "top": 5}
+
+
+def test_a_long_value_is_named_but_not_printed(run_all):
+    added = "import numpy, pandas\nfew = numpy.arange(3)\nmany = numpy.arange(99)\n"
+    caption = run_all(added + "frame = pandas.DataFrame([1])")["data/tables/your_rule.tex"].decode()
+    assert "{[}0 1 2], frame (too long to print), many (too long to print) and top = 5." in caption
+
+
+@pytest.mark.parametrize("empty", ["Counter()", "defaultdict(int)"])
+def test_any_empty_container_in_the_parameter_cell_may_be_filled(run_all, empty):
+    added = f"from collections import Counter, defaultdict\nseen = {empty}"
+    for _ in range(2):
+        assert "seen" in recorded(run_all(added, ("    pick =", "    seen[0] += 1\n    pick =")))
 
 
 def test_a_cell_of_overrides_hides_no_parameter(run_all):

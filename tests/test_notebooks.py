@@ -16,6 +16,7 @@ from conftest import ROOT, contents, edit, needs_orlib, python
 from bbbc.commands import edits, manuscript, reproduce
 from bbbc.commands.kernel import is_parameters, set_parameters
 from bbbc.study import folders, published, store
+from bbbc.study.parameters import USUAL
 from bbbc.study.settings import Settings
 
 SOURCES = sorted(ROOT.glob("notebooks/*.py"))
@@ -103,9 +104,8 @@ def test_papermill_can_explain_every_parameter():
         (cell,) = filter(is_parameters, jupytext.read(source).cells)
         assert len(parameters) == len(cell.source.splitlines())
         assert all(each["help"] for each in parameters.values())
-        assert f'"{" ".join(parameters)}"' in source.read_text(
-            "utf-8"
-        )  # the set-up guards them all
+        usual = " ".join(name for name in parameters if name in USUAL.split())
+        assert f'"{usual}"' in source.read_text("utf-8")  # the set-up guards them all
 
 
 def test_generated_output_is_labelled_and_never_meets_the_paper(quick):

@@ -20,7 +20,14 @@ from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
 RELEASED = ROOT / "tests/released"
-STORED_RUNS = {"691cd41": 18, "94350b6": 88, "e68c28e": 80, "f9cc54a": 40, "5c7d92c": 20}
+STORED_RUNS = {
+    "691cd41": 18,
+    "94350b6": 88,
+    "e68c28e": 80,
+    "f9cc54a": 40,
+    "5c7d92c": 20,
+    "7daeae9": 20,
+}
 RUNS = pd.concat(
     pd.read_csv(RELEASED / commit / "runs.csv", converters={"cost": float})
     for commit in STORED_RUNS

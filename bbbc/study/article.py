@@ -96,7 +96,9 @@ class Article(KeepsPlaces):
         self.own_rules: list[str] = []  # the crunch rules in the latest runs that are not ours
         self.conditions = captions.departures(settings)  # which end every caption
         if own := self.parameters.own:
-            self.conditions += f" Parameters: {listing(f'{key} = {own[key]}' for key in own)}."
+            self.conditions += (
+                f" Parameters: {listing(map(captions.parameter, own, own.values()))}."
+            )
         for warning in _warnings(settings):
             self.show(f"> {warning}", abstract=True)
 

@@ -11,6 +11,7 @@ READINGS = {
     "reconstructed": "is a looser fit that lets l act, and misses the paper's tables as a whole",
 }
 PROTOCOL = {"runs": "runs", "max_evaluations": "evaluations", "population": "individuals"}
+LONGEST_VALUE = 60  # characters
 
 
 def reading(name: str) -> str:
@@ -39,6 +40,12 @@ def credit(sources: Iterable[str], rules: Collection[str] = ()) -> str:
     readings = [f"Its {name} reading {reading(name)}." for name in sources]
     own = [f"The rule {name} is not part of bbbc or of that paper." for name in rules]
     return " ".join([whose, *readings, *own])
+
+
+def parameter(name: str, value: object) -> str:
+    """With its value, if that fits on a short line."""
+    is_short = len(str(value)) <= LONGEST_VALUE and "\n" not in str(value)
+    return f"{name} = {value}" if is_short else f"{name} (too long to print)"
 
 
 def departures(settings: Settings) -> str:

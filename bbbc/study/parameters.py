@@ -6,8 +6,10 @@ aside, functions included, so that a skipped cell shows as a missing name.
 """
 
 import dis
+import linecache
 import re
 import sys
+from collections.abc import MutableMapping, MutableSequence, MutableSet
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
@@ -17,55 +19,73 @@ from .settings import Settings
 
 # Every parameter of the study's notebooks. `bbbc reproduce` sets them all.
 USUAL = "crunch l large study suite instances runs max_evaluations population reading seed out"
-TO_BE_FILLED = ("[]", "{}", "set()")  # these may change, unless they are named as parameters
+CONTAINERS = (MutableMapping, MutableSequence, MutableSet)
 SHARED = (int, str, bytes, tuple, type(None))
 
 
 class Parameters:
     """A notebook's parameters among its `variables`, as they stood when its set-up cell ran.
 
-    They are the `names`, and whatever else its parameter cell assigns. Those that a reader has
-    added are its `own`.
+    They are the `names`, and whatever else its latest parameter cell assigns. Those that are not
+    the study's are the reader's `own`.
     """
 
     def __init__(self, variables: dict[str, Any], settings: Settings, names: str = "") -> None:
         self.variables = variables
         self.settings = settings
+        script = "".join(linecache.getlines(variables.get("__file__", "")))
+        self.cells = variables.get("_ih") or re.split("(?m)^(?=# %%)", script)  # IPython's history
         before = variables.get("_parameters", self)
-        self.set_up = set(variables) if before is self else before.set_up
+        # A parameter that has been deleted from its cell is put aside with the rest.
+        self.set_up = set(variables) if before is self else before.set_up - before.own.keys()
         # Only copies of notebooks from before version 0.3 do not name their parameters.
         self.named = set(names.split()) or self.set_up & set(USUAL.split())
+        self.usual = self.named.intersection(USUAL.split())
         self.values = self._now()
-        usual = self.named.intersection(USUAL.split())
-        self.own = {name: _plain(variables.get(name)) for name in self.values if name not in usual}
+        self.own = {name: _plain(variables[name]) for name in self.values if name not in self.usual}
+        self.to_be_filled = {
+            name
+            for name in self.own.keys() - self.named
+            if isinstance(variables[name], CONTAINERS) and not variables[name]
+        }
         if (before.values, before.settings) != (self.values, settings):
-            made = variables.keys() - self.set_up - self._assigned() - _imported(variables)
+            made = variables.keys() - self.set_up - self.values.keys() - _imported(variables)
             variables["earlier"] = {name: variables.pop(name) for name in made}
         variables["_parameters"] = self
 
     def check(self) -> None:
-        for name, value in self._now().items():
-            then = self.values.get(name, "none")
-            if value != then and (name in self.named or then not in TO_BE_FILLED):
+        now = self._now()
+        for name in sorted((now | self.values).keys() - self.to_be_filled):
+            if now.get(name) != self.values.get(name):
                 raise ValueError(
-                    f"{name} has changed since the set-up cell ran with {then}, so nothing is "
-                    "saved. Run every cell again, from the parameters on."
+                    f"{name} has changed since the set-up cell ran with "
+                    f"{self.values.get(name, 'none')}, so nothing is saved. Run every cell again, "
+                    "from the parameters on."
                 )
 
     def _now(self) -> dict[str, str]:
-        return {name: repr(self.variables.get(name)) for name in sorted(self._assigned())}
+        names = sorted(self._assigned() & self.variables.keys())
+        return {name: repr(self.variables[name]) for name in names}
 
     def _assigned(self) -> set[str]:
-        """The parameter cell is the latest, in IPython's history, to set the most named ones."""
-        cells = map(_assigned_in, reversed(self.variables.get("_ih", ())))
-        found = max(cells, key=lambda names: len(names & self.named), default=set())
-        return self.named | (found if len(found & self.named) > len(self.named) / 2 else set())
+        """The parameter cell is the latest to set the most of the study's own parameters."""
+        latest_first = sorted(reversed(self.cells), key=_looks_injected)
+        cells = [_assigned_in(cell) for cell in latest_first]
+        found = max(cells, key=lambda names: len(names & self.usual))
+        if len(found & self.usual) <= len(self.usual) / 2:
+            return self.named
+        # The set-up cell may still name a parameter that only an earlier version of the cell had.
+        return self.named.difference(*(it for it in cells if it >= found & self.usual)) | found
+
+
+def _looks_injected(cell: str) -> bool:
+    """Papermill's cell, which has no annotations, only overrides the parameter cell."""
+    return cell.startswith("# Parameters\n") and not re.search(r"(?m)^\w+:", cell)
 
 
 @cache
 def _assigned_in(cell: str) -> set[str]:
-    # Neither the set-up nor the cell that papermill injects can be the parameter cell.
-    if "Article(" not in cell and not cell.startswith("# Parameters\n"):
+    if "Article(" not in cell:  # the set-up cannot be the parameter cell
         with suppress(SyntaxError):
             return {
                 step.argval
