@@ -516,17 +516,19 @@ article.finding(
 )
 
 # %%
-paper_gaps = stats.duel(published.beside({"ours": stored_runs})).filter(like="gap").iloc[0]
-ratios = reversal.filter(like="gap") / paper_gaps
-near_the_paper = ratios.apply(lambda both: both.between(0.8, 1.25).all(), axis=1)
-p_of_l = [stats.effect_of_l(variants.loc[name]).min() for name in reversal.index[near_the_paper]]
+stored = published.beside({"ours": stored_runs})
+reference = stored.loc["published" if settings.comparable else "ours"]
+tests = [stats.welch(variants.loc[name], reference) for name in VARIANTS]
+fits = pd.DataFrame(map(stats.agreement, tests), VARIANTS)
+misses = fits["RMS t"] > fits["chance to"]
+closest = fits.loc[fits["RMS t"].idxmin()]
 
 # %% jupyter={"source_hidden": true}
 article.finding(
-    near_the_paper.any() and max(p_of_l) < 0.001,
-    "none of these readings fits the paper's tables",
-    f"Of the {len(reversal)}, {len(p_of_l)} came near both published mean gaps. But $l$ has an "
-    "effect there, with p below 0.001, and the tables show none.",
+    misses.all(),
+    "on these shorter runs, none of these readings fits the paper's tables",
+    f"The closest has an RMS t of {closest['RMS t']:.1f}, where chance reaches "
+    f"{closest['chance to']:.1f}.",
     testable=settings.like_the_paper,
 )
 
@@ -535,7 +537,7 @@ article.finding(
 
 # %%
 observed = ignores_costs and loses_bits.constant and freezes.literal and freezes.constant
-misses_tables = settings.like_the_paper and not near_the_paper.narrow
+misses_tables = settings.like_the_paper and misses.narrow
 caveat = ", which does not fit the paper's tables" if misses_tables else ""
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
