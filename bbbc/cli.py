@@ -70,6 +70,7 @@ def parser() -> argparse.ArgumentParser:
     command("report", "set the executed notebooks in DIR as one paper: docs/report.pdf")
     add = command("supplement", "pack the results in DIR, and their source, for a submission")
     add("--out", type=Path, metavar="FILE", help="default: DIR/supplement.zip")
+    add("--add", type=Path, action="append", metavar="FOLDER", help="your results; may be repeated")
     return top
 
 

@@ -478,4 +478,4 @@ article.figure("centre_or_best", figure, caption)
 article.save()
 
 # %% [markdown] tags=["aside"]
-# What does each rule do, and when does centre win? See [the explanation](explanation.ipynb).
+# When does centre win? [The explanation](explanation.ipynb) takes that up.

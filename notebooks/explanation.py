@@ -387,9 +387,8 @@ def draw_trials(trials: pd.DataFrame) -> plots.Figure:
     figure, parts = plots.facets(trials, "reading", 2.7, sharex=True, sharey=True)
     for ax, part in parts:
         colours = part.of_best.map({False: "centre", True: "best"}).map(plots.COLOURS)
-        strengths = np.where(part.rule.isin(["centre", "best"]), 1, 0.45)
+        faces = colours.where(part.rule.isin(["centre", "best"]), colours.map(plots.pale))
         rows = np.arange(len(part)) + 0.6 * part.of_best
-        faces = list(zip(colours, strengths, strict=True))
         bars = ax.barh(rows, part.gap, 0.7, xerr=part["±"], color=faces, error_kw={"lw": 0.7})
         ax.bar_label(bars, fmt="%.2f", padding=3)
         ax.set_yticks(rows, part.rule.str.replace("_", " "))

@@ -32,6 +32,7 @@ SPY = r"""\makeatletter\let\scaled\Gscale@box
 \def\Gscale@box#1[#2]#3{\typeout{scale \f@size\space #1}\scaled{#1}[#2]{#3}}\makeatother"""
 PROSE = "Where a new point is cheaper than the old one, it takes that one's place in the population"
 GROUPED = [f"{word} {rest}" for word in ("parity", "sign", "round", "floor") for rest in "a±b"]
+GREEK = "".join(filter(str.isalpha, map(chr, range(0x386, 0x3CF)))) + "ϑϕϖϰϱϵµΩ∆"
 AWKWARD = {
     "prose": pd.DataFrame({name: [PROSE] * 12 for name in ("claim", "paper", "ours")}),
     "much_prose": pd.DataFrame({f"view{number}": [PROSE] * 3 for number in range(8)}),
@@ -39,6 +40,7 @@ AWKWARD = {
     "long_and_wide": pd.DataFrame(1e6, pd.RangeIndex(40, name="run"), GROUPED),
     "one_wide_group": pd.DataFrame(1e7, pd.Index(["a"], name="x"), [f"l {n}" for n in range(20)]),
     "odd": pd.DataFrame({"": ["[a] & b_c 5% #1 {x} ~^\\", "*α ≤ β ± 1"], 2: [-1.5, None]}),
+    "greek": pd.DataFrame({"η=0.5 p": re.findall(".{1,20}", GREEK)}),
     "narrow_prose": pd.DataFrame({"claim": [PROSE[:40]] * 2, "n": 1}),
     "long_headings": pd.DataFrame(
         1, range(2), [f"Reconstructed{n} {c}" for n in range(5) for c in "ab"]
@@ -104,6 +106,40 @@ def test_the_gaps_narrow_only_where_there_is_no_room(name, padding, tmp_path):
     assert f"padding {padding}" in typeset(PDFLATEX, rf"\documentclass{{{name}}}", body, tmp_path)
 
 
+def lettering(pdf):
+    """The height of a word of the figure as it is set, and whether all lies on the paper."""
+    boxes = subprocess.run(["pdftotext", "-bbox", pdf, "-"], capture_output=True, text=True).stdout
+    width = float(re.search(r'<page width="(.*?)"', boxes)[1])
+    words = re.findall(r'xMin="(.*?)" yMin="(.*?)" xMax="(.*?)" yMax="(.*?)">(.*)<', boxes)
+    sides = [
+        min(float(right) - float(left), float(bottom) - float(top))
+        for left, top, right, bottom, word in words
+        if word == "reconstructed"
+    ]
+    return sides[0], all(float(it[0]) > 18 and float(it[2]) < width - 18 for it in words)
+
+
+@pytest.mark.parametrize("name", ["article", "llncs", "sn-jnl", "elsarticle", "IEEEtran"])
+@pytest.mark.parametrize("option", ["", "[angle=90]", r"[width=\linewidth]"])
+def test_the_manuals_snippet_keeps_a_figure_legible(name, option, tmp_path):
+    if not installed(name) or not shutil.which("pdftotext"):
+        pytest.skip(f"pdflatex, pdftotext or {name} is not installed")
+    manual = (ROOT / "docs/reproducing.md").read_text("utf-8")
+    snippet = re.search(r"\\begin{figure\*}.*?\\end{figure\*}", manual, re.DOTALL)[0]
+    shutil.copytree(ROOT / "figures", tmp_path / "figures")
+    body = snippet.replace("includegraphics", f"includegraphics{option}")
+    log = typeset(PDFLATEX, rf"\documentclass{CLASSES[name]}", body, tmp_path)
+    height, on_the_paper = lettering(tmp_path / "paper.pdf")
+    size = 7 * height / lettering(ROOT / "figures/agreement.pdf")[0]
+    assert on_the_paper and not re.findall("Overfull.*|Float too large.*", log)
+    if "width" in option:
+        rows = re.search(r"(\| `article` .*)\n.*\n(.*)", manual).groups()
+        stated = dict(zip(*(row.split("|") for row in rows), strict=True))
+        assert [stated[key].strip() for key in stated if f"`{name}`" in key] == [f"{size:.1f} pt"]
+    else:
+        assert size == pytest.approx(7, abs=0.05)
+
+
 def test_the_manuals_line_lets_beamer_take_a_wide_table(tmp_path):
     line = re.search(r"`(\\newenvironment.*?)`", (ROOT / "docs/reproducing.md").read_text("utf-8"))
     body = "".join(rf"\begin{{frame}}\input{{table_5{it}}}\end{{frame}}" for it in ("", "_main"))
@@ -126,6 +162,11 @@ def test_neighbouring_headings_share_their_first_word():
     text = tables.render(pd.DataFrame(1.0, pd.Index(["a"], name="box"), GROUPED[:6]), "")["tex"]
     assert r" & \multicolumn{3}{c}{Parity} & \multicolumn{3}{c}{Sign} \\" in text
     assert r"Box & a & $\pm$ & b & a & $\pm$ & b \\" in text
+
+
+def test_a_heading_keeps_the_letter_case_of_a_symbol_or_a_name():
+    frame = pd.DataFrame(columns=["mean", "l", "ηbest p", "bPSO p"])
+    assert "| Mean | l | ηbest p | bPSO p |" in tables.render(frame, "")["md"]
 
 
 def test_parts_and_continuations_keep_every_number_under_its_heading():

@@ -85,6 +85,20 @@ def test_the_plots_give_each_rule_a_style_and_a_name(runs):
         assert [label.split()[-1] for label in labels] == list(runs.crunch.unique())
 
 
+def test_an_eps_has_truetype_fonts_no_date_and_its_lines_on_top(runs, caplog):
+    figure = rivals.plot(runs, SETTINGS)
+    figure.set_layout_engine(None)
+    eps = plots.export(figure, "eps")
+    assert b"/FontType 42" in eps and b"/FontType 3 " not in eps and b"CreationDate" not in eps
+    assert "transparency" not in caplog.text and eps == plots.export(figure, "eps")
+    for ax in figure.axes:
+        assert max(band.zorder for band in ax.collections) < min(line.zorder for line in ax.lines)
+        fills = [colour for band in ax.collections for colour in band.get_facecolor()]
+        assert len(fills) == 4 and all(min(colour) > 0.75 for colour in fills)
+    with pytest.raises(ValueError, match="eps.*tiff"):
+        plots.export(figure, "tiff")
+
+
 def test_the_tests_are_scipys_with_holms_correction(runs):
     table = rivals.tests(runs, SETTINGS)[0]
     costs = runs.groupby(["crunch", "instance"]).cost

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 import nbformat
 import pytest
 from conftest import ROOT, contents, edit, lend_compiled_code, python
+from test_cells import Reader
 
 from bbbc import files
 from bbbc.commands import manuscript, report, supplement
@@ -46,6 +47,82 @@ def test_the_archive_is_complete_offline_and_repeatable(tmp_path, monkeypatch):
     entries = re.findall(r'<li>.*href="(?:figures|data/tables)/.*', index)
     assert len(entries) == len([*top.glob("figures/*.png"), *top.glob("data/tables/*.csv")])
     assert all("<em>" in entry for entry in entries)
+
+
+ODD = "η *2* #1 [b] 5% <i>"
+
+
+@pytest.fixture(scope="module")
+def with_added(tmp_path_factory):
+    """The committed study, unpacked with the output of `your_rule` in two folders."""
+    home = tmp_path_factory.mktemp("added")
+    for top, name in enumerate(["top3", ODD], start=3):
+        reader = Reader("your_rule", top=top, out=str(home / "out" / name))
+        reader.variables |= {"_ih": [f"{reader.cells[0]}\nnote = 0"], "note": "a*b* <u>$x$"}
+        reader.run_from(1)
+    folders = ["--add", "out/top3", "--add", f"out/{ODD}/"]
+    done = python("-m", "bbbc", "supplement", ROOT, "--out", "a.zip", *folders, cwd=home)
+    assert done.returncode == 0 and not done.stderr, done.stderr
+    zipfile.ZipFile(home / "a.zip").extractall(home)
+    return home / "supplement"
+
+
+def test_an_archive_with_added_folders_lists_links_and_verifies_them(with_added, cli):
+    assert_links_resolve(with_added)
+    assert not list(with_added.glob("tests/**/*.html"))
+    index = (with_added / "index.html").read_text("utf-8")
+    links = re.findall(r'<a href="([^"]*)"[^>]*>(html|ipynb|md|csv|tex|pdf|png|json)</a>', index)
+    assert all(target.endswith(f".{kind}") for target, kind in links)
+    assert sum(kind == "ipynb" for _, kind in links) == len(list(with_added.rglob("*.ipynb")))
+    study, *sections = index.split("Added results: ")
+    assert "data/tables/your_rule" not in study
+    for top, (name, section) in enumerate(zip(["top3", ODD], sections, strict=True), start=3):
+        own = contents(with_added.parent / "out" / name)
+        assert contents(with_added / name).items() >= own.items()
+        linked = {unquote(target) for target in re.findall('href="(.*?)"', section)}
+        assert linked >= {f"{name}/{path}" for path in own}
+        text = html.unescape(re.sub("<[^>]*>", "", section))
+        assert text.startswith(name) and "the lowest gap so far" in text
+        assert text.count(f"note = a*b* <u>$x$ and top = {top}.") == 3
+        assert cli("verify", with_added / name)[0] == 0
+
+
+def test_an_archive_with_added_folders_compiles_the_studys_tables_alone(with_added, tmp_path):
+    inputs = re.findall(r"input{(.*?)}", (with_added / "tables.tex").read_text("utf-8"))
+    assert sorted(inputs) == sorted(f"data/tables/{it.name}" for it in ROOT.glob("data/*/*.tex"))
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    command = ["pdflatex", "-interaction=nonstopmode", f"-output-directory={tmp_path}", "tables"]
+    for _ in range(2):
+        log = subprocess.run(command, cwd=with_added, capture_output=True, check=True).stdout
+    assert not re.search(b"multiply|undefined|Overfull", log)
+    labels = dict(re.findall(r"newlabel{tab:(.*?)}{{(.*?)}", (tmp_path / "tables.aux").read_text()))
+    assert len(labels) == len(inputs) and labels["table_7_main"] == "7"
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ([ROOT, "--add", "a/mine", "--add", "b/Mine"], "b/Mine: the archive has a Mine already"),
+        ([ROOT, "--add", "docs"], "has a docs already"),
+        ([ROOT, "--add", "notes"], "notes: it has no results"),
+        ([ROOT, "--add", "absent"], "absent: it has no results"),
+        (["a/mine"], "run `bbbc supplement --add a/mine`"),
+    ],
+)
+def test_a_folder_that_cannot_go_along_is_named(tmp_path, monkeypatch, cli, arguments, cause):
+    monkeypatch.chdir(tmp_path)
+    results = [f"{folder}/data/tables/a.csv" for folder in ("a/mine", "b/Mine", "docs")]
+    files.write_all(tmp_path, dict.fromkeys([*results, "notes/data/to do.txt"], "a"))
+    status, _, error = cli("supplement", *arguments, "--out", "a.zip")
+    assert status == 1 and cause in error and not (tmp_path / "a.zip").exists()
+
+
+def test_an_added_figure_without_a_caption_goes_along_with_a_note(quick, tmp_path):
+    files.write(tmp_path / "mine/figures/old.png", "not even a PNG")
+    with pytest.warns(UserWarning, match="mine/figures/old has no caption"):
+        archive = supplement.build(quick, tmp_path / "a.zip", [tmp_path / "mine"])
+    assert b'href="mine/figures/old.png"' in zipfile.ZipFile(archive).read("supplement/index.html")
 
 
 EDITS = [

@@ -140,6 +140,7 @@ local function link(element)
   element.target, element.title = target, as_written(element.title)
   if target:lower():find("^https?:") or target:find("^mailto:") then return element end
   if is_remote(target) or FORMAT == "typst" then return element.content end -- a PDF has no files
+  if element.title == "the file itself" then return element end
   -- Every notebook and Markdown file has a page of its own.
   element.target = target:gsub("%.ipynb%f[#\0]", ".html"):gsub("%.md%f[#\0]", ".html")
   return element

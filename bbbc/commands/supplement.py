@@ -1,14 +1,19 @@
 """`bbbc supplement`: a study's results and the source that reruns them, as one archive."""
 
 import io
+import os
 import posixpath
 import re
 import shlex
 import tomllib
 import warnings
 import zipfile
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
+
+from PIL import Image
 
 from .. import files
 from ..study import folders, store
@@ -17,33 +22,43 @@ from . import byline, manuscript, pages, prose, report
 HERE = Path(__file__).parent
 TEMPLATE = (HERE / "index.md").read_text("utf-8")
 CARRIED = (".py", ".ipynb", "readme.md", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
+LISTED = {  # in the index, by folder
+    "notebooks": ("html", "ipynb"),
+    "figures": ("pdf", "png", "eps", "svg"),
+    "data/tables": ("html", "md", "csv", "tex"),
+    "data/runs": ("csv", "json"),
+}
+ADDED = """## Added results: {name}
+
+These are not part of the study above. `bbbc verify` in this folder checks any runs that it holds.
+
+{entries}
+"""
 
 
-def build(folder: Path, out: Path | None = None) -> Path:
+def build(folder: Path, out: Path | None = None, add: Sequence[Path] = ()) -> Path:
     """Write the archive. The same results always give the same bytes."""
+    if not (folder / "notebooks/00_method.ipynb").exists() and _results(folder):
+        raise ValueError(
+            f"{folder} holds results, but no whole study. To pack them beside one, run "
+            f"`bbbc supplement --add {shlex.quote(str(folder))}` in the study's folder."
+        )
     notebooks = manuscript.read(folder, store.read_tables(folder)[1])
     names = list(manuscript.gather(notebooks.values(), "files"))
     names += [f"notebooks/{name}.ipynb" for name in notebooks]
     names += [f"notebooks/{name}.py" for name in notebooks if "/" not in name]
     contents = _project() | _own_files(folder)
     contents |= {name: (folder / name).read_bytes() for name in names}
+    contents["tables.tex"] = _all_tables([name for name in names if name.endswith(".tex")])
+    added = _added(add, taken=[*contents, "index.html", "README.html"])
+    contents |= {f"{top}/{name}": added[top][name] for top in added for name in added[top]}
     contents[report.PATH] = report.pdf(folder, notebooks)
-    contents["tables.tex"] = _all_tables([name for name in contents if name.endswith(".tex")])
 
     images = manuscript.image_folders(folder)
-    for name, data in list(contents.items()):
-        stem, _, kind = name.rpartition(".")
-        if kind == "md" and not name.startswith("bbbc/"):
-            contents[f"{stem}.html"] = pages.page(stem, [prose.markdown(data.decode(), name)])
-        elif kind == "ipynb":
-            try:
-                notebook = manuscript.load(stem.removeprefix("notebooks/"), data)
-                contents[f"{stem}.html"] = pages.page(stem, pages.cells(notebook), images)
-            except Exception as error:  # a reader's notebook may be in any state
-                warnings.warn(f"{name} goes along without a page: {error}", stacklevel=1)
-    index = _index(folder, notebooks, list(contents))
-    contents["index.html"] = pages.page("index", index, [folder.resolve(), *images])
-    contents |= {name: _unlinked(name, contents) for name in contents if name.endswith(".html")}
+    made = _pages(contents, images)
+    index = _index(folder, notebooks, [*contents, *made], added)
+    made["index.html"] = pages.page("index", index, [folder.resolve(), *images])
+    contents = {name: _unlinked(name, made | contents) for name in made} | contents
 
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -85,18 +100,54 @@ def _own_files(folder: Path) -> dict[str, bytes]:
     return found
 
 
-def _index(folder: Path, notebooks: manuscript.Notebooks, names: list[str]) -> list[prose.Cell]:
+def _results(folder: Path) -> dict[str, bytes]:
+    """All in a folder's data/ and figures/, or nothing if none of it is a run, table or figure."""
+    paths = [*folder.glob("data/**/*"), *folder.glob("figures/**/*")]
+    names = sorted(path.relative_to(folder).as_posix() for path in paths if path.is_file())
+    found = {name: (folder / name).read_bytes() for name in names if "/." not in name}
+    return found if any(_entries(found, "", part, {}) for part in LISTED) else {}
+
+
+def _added(add: Sequence[Path], taken: list[str]) -> dict[str, dict[str, bytes]]:
+    """A reader's results, by the name of their folder. Some disks ignore its letter case."""
+    added: dict[str, dict[str, bytes]] = {}
+    for folder in add:
+        top = Path(os.path.abspath(folder)).name
+        if top.lower() in (name.partition("/")[0].lower() for name in [*taken, *added]):
+            raise ValueError(f"cannot add {folder}: the archive has a {top} already. Rename one.")
+        added[top] = _results(folder)
+        if not added[top]:
+            raise ValueError(
+                f"cannot add {folder}: it has no results in data/runs, data/tables or figures"
+            )
+    return added
+
+
+def _pages(contents: dict[str, bytes], images: list[Path]) -> dict[str, bytes]:
+    """A page for each notebook and Markdown file, but for those of the package and its tests."""
+    made = {}
+    for name, data in contents.items():
+        stem, _, kind = name.rpartition(".")
+        if kind == "md" and not name.startswith(("bbbc/", "tests/")):
+            text = data.decode("utf-8-sig", "replace")
+            made[f"{stem}.html"] = pages.page(stem, [prose.markdown(text, name)])
+        elif kind == "ipynb":
+            try:
+                notebook = manuscript.load(stem.removeprefix("notebooks/"), data)
+                made[f"{stem}.html"] = pages.page(stem, pages.cells(notebook), images)
+            except Exception as error:  # a reader's notebook may be in any state
+                warnings.warn(f"{name} goes along without a page: {error}", stacklevel=1)
+    return made
+
+
+def _index(
+    folder: Path,
+    notebooks: manuscript.Notebooks,
+    names: list[str],
+    added: dict[str, dict[str, bytes]],
+) -> list[prose.Cell]:
     """The title, the byline and the abstract, and then `index.md`, filled in."""
     captions = manuscript.gather(notebooks.values(), "captions")
-
-    def entries(start: str, *kinds: str) -> str:
-        stems = re.findall(rf"(?m)^({start}.*)\.{kinds[-1]}$", "\n".join(names))
-        return "\n".join(
-            f"- `{Path(stem).name}` ({', '.join(f'[{kind}](<{stem}.{kind}>)' for kind in kinds)}) "
-            + captions.get(stem, "")
-            for stem in stems
-        )
-
     stored = store.read(folder, "table_2")
     flags = {"suite": stored.settings.suite} | stored.settings.protocol
     guide = TEMPLATE.format(
@@ -105,10 +156,8 @@ def _index(folder: Path, notebooks: manuscript.Notebooks, names: list[str]) -> l
         instances=", ".join(stored.settings.instances),
         versions=", ".join(map(" ".join, stored.versions.items())),
         flags=" ".join(f"--{k.replace('_', '-')} {shlex.quote(str(v))}" for k, v in flags.items()),
-        figures=entries("figures/", "pdf", "png"),
-        tables=entries("data/tables/", "md", "csv", "tex"),
-        runs=entries("data/runs/", "csv", "json"),
-        notebooks=entries("notebooks/", "html", "ipynb"),
+        **{Path(part).name: _entries(names, "", part, captions) for part in LISTED},
+        added="\n".join(_section(top, results, names) for top, results in added.items()),
     )
     return [
         prose.markdown(f"# {manuscript.TITLE}\n\n{_byline(folder)}", byline.FILE),
@@ -117,15 +166,52 @@ def _index(folder: Path, notebooks: manuscript.Notebooks, names: list[str]) -> l
     ]
 
 
-def _byline(folder: Path) -> str:
-    def literal(text: str) -> str:
-        return re.sub(r"[^\w ]|_", lambda mark: f"&#{ord(mark[0])};", text)
+def _entries(names: Collection[str], top: str, part: str, captions: Mapping[str, str]) -> str:
+    """A line for each item in this part of the folder `top`, with a link to each of its files."""
+    kinds = LISTED[part]
+    start = re.escape(f"{top}{part}/")
+    stems = re.findall(rf"(?m)^({start}.*)\.(?!html)(?:{'|'.join(kinds)})$", "\n".join(names))
+    lines = []
+    for stem in dict.fromkeys(stems):
+        present = (kind for kind in kinds if f"{stem}.{kind}" in names)
+        links = ", ".join(f'[{kind}]({quote(stem)}.{kind} "the file itself")' for kind in present)
+        name = _literal(posixpath.basename(stem))
+        lines.append(f"- <code>{name}</code> ({links}) {captions.get(stem.removeprefix(top), '')}")
+    return "\n".join(lines)
 
+
+def _section(top: str, results: dict[str, bytes], names: list[str]) -> str:
+    """An added folder has no notebook to give its captions, so they come from its files."""
+    captions = {}
+    for name, data in results.items():
+        stem, kind = posixpath.splitext(name)
+        if kind == ".md" and data.startswith(b"*"):
+            captions[stem] = data.decode(errors="replace").splitlines()[0]
+        elif kind == ".png":
+            with suppress(OSError, KeyError):  # not a PNG, or one that has no caption
+                captions[stem] = f"*{_literal(Image.open(io.BytesIO(data)).info['Description'])}*"
+    shown = {
+        posixpath.splitext(it)[0] for it in results if it.startswith(("figures", "data/tables"))
+    }
+    for stem in sorted(shown - captions.keys()):
+        warnings.warn(
+            f"{top}/{stem} has no caption: save it with Article to give it one", stacklevel=1
+        )
+    entries = (_entries(names, f"{top}/", part, captions) for part in LISTED)
+    return ADDED.format(name=_literal(top), entries="\n".join(filter(None, entries)))
+
+
+def _literal(text: str) -> str:
+    """Markdown that shows this text as it is."""
+    return re.sub(r"[^\w ]|_", lambda mark: f"&#{ord(mark[0])};", text.strip())
+
+
+def _byline(folder: Path) -> str:
     names, affiliations, links = byline.read(folder)
     lines = [
-        literal(", ".join(filter(None, pair))) for pair in zip(names, affiliations, strict=True)
+        _literal(", ".join(filter(None, pair))) for pair in zip(names, affiliations, strict=True)
     ]
-    lines += [f"[{link}](<{link}>)" for link in map(literal, links)]
+    lines += [f"[{link}](<{link}>)" for link in map(_literal, links)]
     return "<br>".join(lines)
 
 

@@ -35,6 +35,7 @@ def say(text: str) -> None:
 
 def draw(figure: Figure, description: str) -> bytes:
     """Show a figure, and return it as a PNG file."""
+    figure.set_label(description)
     png = plots.export(figure, "png")
     # IPython 7, which Colab has, knows no `alt=`.
     display(Image(png, width=round(125 * figure.get_figwidth()), metadata={"alt": description}))

@@ -23,12 +23,20 @@ SHRINK = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
 UNBOXED = r"\ifcsname lx@ldots\endcsname\def\resizebox#1#2{}\fi% LaTeXML would scale it to nothing"
 
 _SYMBOLS = (  # that pdflatex knows only in a formula
-    r"±\pm ×\times ≤\le ≥\ge ≠\ne ≈\approx ∞\infty ∈\in √\surd α\alpha β\beta γ\gamma δ\delta "
-    r"Δ\Delta ε\varepsilon θ\theta λ\lambda μ\mu π\pi ρ\rho σ\sigma Σ\Sigma τ\tau φ\phi χ\chi"
+    r"±\pm ×\times ≤\le ≥\ge ≠\ne ≈\approx ∞\infty ∈\in √\surd ∆\Delta "
+    r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa λ\lambda "
+    r"μ\mu ν\nu ξ\xi οo π\pi ρ\rho σ\sigma τ\tau υ\upsilon φ\phi χ\chi ψ\psi ω\omega "
+    r"ς\varsigma ϵ\epsilon ϑ\vartheta ϰ\kappa ϕ\phi ϖ\varpi ϱ\varrho "
+    r"Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega "
+    r"ά\acute\alpha έ\acute\varepsilon ή\acute\eta ί\acute\iota ό\acute{o} ύ\acute\upsilon "
+    r"ώ\acute\omega ϊ\ddot\iota ϋ\ddot\upsilon ΐ\acute{\ddot\iota} ΰ\acute{\ddot\upsilon} "
+    r"Ά{}'\mathrm{A} Έ{}'\mathrm{E} Ή{}'\mathrm{H} Ί{}'\mathrm{I} Ό{}'\mathrm{O} Ύ{}'\Upsilon "
+    r"Ώ{}'\Omega Ϊ\ddot{\mathrm{I}} Ϋ\ddot\Upsilon"
 )
 _ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{symbol[0]: f"${symbol[1:]}$" for symbol in _SYMBOLS.split()},
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),  # Greek, in Latin's shapes
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",

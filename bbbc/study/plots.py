@@ -9,8 +9,10 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
+from .. import checks
 from ..result import Result
 from . import retired_names
 
@@ -103,7 +105,10 @@ def bands(table: Any, by: str, height: float, rows: int = 1) -> Figure:
             curve = gaps.groupby(each.evaluations).mean()
             style = line(rule, part.crunch)
             ax.plot(curve["median"], **style)
-            ax.fill_between(curve.index, curve.lower, curve.upper, fc=style["color"], alpha=0.25)
+            band = curve.index, curve.lower, curve.upper
+            ax.fill_between(*band, fc=pale(style["color"], 0.2))
+            # Its outline shows where another band covers it.
+            ax.fill_between(*band, fc="none", ec=pale(style["color"]), lw=0.4, zorder=1.5)
         ax.set(xscale="log", xmargin=0, ylim=(0, None))
         ax.xaxis.set_major_formatter("{x:,g}")
     figure.supxlabel("evaluations")
@@ -122,6 +127,11 @@ def points(name: str, among: Any = ()) -> Style:
     """How a method or a crunch rule is drawn as points."""
     key = _key(name, among)
     return {"color": COLOURS[key], "marker": MARKERS[key], "ls": "", "label": _label(name)}
+
+
+def pale(colour: str, strength: float = 0.45) -> str:
+    """Mixed with white, since EPS has no transparency."""
+    return to_hex(1 - strength * (1 - np.array(to_rgb(colour))))
 
 
 def _key(name: str, among: Any) -> str:
@@ -168,15 +178,20 @@ def convergence(
 
 
 def export(figure: Figure, extension: str) -> bytes:
-    """The figure's file, with no date or version in it, so that a rerun gives the same bytes."""
+    """The figure's file, with no date or version in it, so that a rerun gives the same bytes.
+
+    A PNG holds the figure's label as its description, so that a caption can travel with it.
+    """
     unstamped: dict[str, Style] = {
-        "png": {"Software": None},
+        "png": {"Software": None, "Description": figure.get_label() or None},
         "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
         "svg": {"Date": None},
+        "eps": {"Creator": "bbbc"},
     }
+    extension = checks.one_of("a figure's format", extension, unstamped)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=extension, metadata=unstamped[extension])
-    return buffer.getvalue()
+    return re.sub(rb"%%CreationDate: .*\n", b"", buffer.getvalue(), count=1)  # in an EPS
 
 
 __getattr__ = retired_names("by_size", "dots", "published", "evaluations_axis")

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .plots import GAP, Facets, Style, facets, instance_ticks, legend, points
+from .plots import GAP, Facets, Style, facets, instance_ticks, legend, pale, points
 from .settings import Settings
 from .stats import ALPHA, RESAMPLES, TAILS, _critical_t
 
@@ -79,7 +79,7 @@ def dots(table: Any, by: str, height: float, label: str = GAP) -> Figure:
         for (source, rule), each in part.groupby(["source", "crunch"], sort=False):
             # The paper's are hollow, those of the reading that fits them solid, and others pale.
             style: Style = points(rule, part.crunch) | {"ms": 4, "label": f"{source}, {rule}"}
-            faces = {"published": "white", "constant": None, "literal": (style["color"], 0.4)}
+            faces = {"published": "white", "constant": None, "literal": pale(style["color"])}
             style["mfc"] = faces.get(source, "0.7")
             ax.errorbar(each.x, each["mean"], each.get("margin"), elinewidth=0.7, **style)
         instance_ticks(ax, names)

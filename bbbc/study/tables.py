@@ -108,7 +108,8 @@ def render(
         for key, text, dtype in zip(frame, names, frame.dtypes, strict=True)
     ]
     numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
-    header = [key if re.match(r".\b", key) else key[:1].upper() + key[1:] for key in names]
+    # A symbol such as l or η, or a name such as bPSO, would change its meaning with a capital.
+    header = [re.sub(r"^[a-z]\B(?!\S*[A-Z])", lambda first: first[0].upper(), key) for key in names]
     rows = [list(map(_shown, row, specs)) for row in frame.itertuples(index=False)]
     stored = pd.DataFrame(
         list(map(_stored, row, specs)) for row in [names, *frame.itertuples(index=False)]
