@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .result import Result
     from .solver import solve
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "Instance",
     "Population",

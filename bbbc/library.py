@@ -31,6 +31,7 @@ HOW_TO_GET = (
 )
 TIMEOUT = 20  # seconds of silence from a server
 LARGEST_DOWNLOAD = 10_000_000  # bytes; the largest file has 1.2 million
+_FAILED: set[str] = set()  # sources, which are then asked last: a silent one is slow to fail
 
 
 class Entry(NamedTuple):
@@ -113,21 +114,22 @@ def _download(entry: Entry, folder: Path) -> Instance:
     name = entry.name
     absent = f"{name}.txt is not in {folder}"
     if name not in PAPER_NAMES + LARGE_NAMES:
-        source = "src/tests/FicheirosTeste/M of https://github.com/riken127/aao-uflp"
-        raise Unavailable(f"{absent}. Get it from {source}, and set BBBC_DATA to its folder.")
+        place = "src/tests/FicheirosTeste/M of https://github.com/riken127/aao-uflp"
+        raise Unavailable(f"{absent}. Get it from {place}, and set BBBC_DATA to its folder.")
     offline = os.environ.get("BBBC_OFFLINE", "").lower() not in ("", "0", "false", "no")
     if offline:
         raise Unavailable(f"{absent}, and was not downloaded (BBBC_OFFLINE is set). {HOW_TO_GET}")
     trust = ssl.create_default_context()
     trust.load_verify_locations(certifi.where())  # python.org's builds for macOS know no roots
     failures = []
-    for address in _addresses(name):
+    for source, address in _addresses(name).items():
         try:
             with urlopen(address, timeout=TIMEOUT, context=trust) as response:
                 data = response.read(LARGEST_DOWNLOAD)
             instance = _checked(data, name, entry)
         except (OSError, HTTPException, ValueError) as error:
             failures.append(f"{address}: {error}")
+            _FAILED.add(source)
             continue
         try:
             files.write(folder / f"{name}.txt", data)
@@ -137,8 +139,10 @@ def _download(entry: Entry, folder: Path) -> Instance:
     raise Unavailable(f"{absent}, and was not downloaded ({'; '.join(failures)}). {HOW_TO_GET}")
 
 
-def _addresses(name: str) -> list[str]:
+def _addresses(name: str) -> dict[str, str]:
+    """By source, in the order in which to ask."""
     if mirror := os.environ.get("BBBC_MIRROR"):
-        return [f"{mirror.rstrip('/')}/{name}.txt"]
+        return {mirror: f"{mirror.rstrip('/')}/{name}.txt"}
     group = "a-c" if name in LARGE_NAMES else f"{name[3:-1]}0"
-    return [source.format(name=name, group=group) for source in SOURCES]
+    in_order = sorted(SOURCES, key=lambda source: source in _FAILED)
+    return {source: source.format(name=name, group=group) for source in in_order}

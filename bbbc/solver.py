@@ -43,8 +43,8 @@ def solve(
     method
         ``"paper"``: the binary BB-BC of Koç (2016). ``"cyclic"``: this project's variant, the
         one to use on real problems. ``"exact"``: HiGHS. Two baselines: ``"random"`` search,
-        and ``"restarts"``, the descent of ``"cyclic"`` without its bangs. Both short-list
-        their swaps by reading the service costs, which costs them no evaluations.
+        and ``"restarts"``, the descent of ``"cyclic"`` without its bangs. That descent
+        short-lists its swaps by reading the service costs, at no charge in evaluations.
     crunch, l, reading
         For ``"paper"`` only: ``"centre"`` (Eq. 1), ``"best"``, or a function that takes a
         `Population` and returns one point; the l of Eq. 2; and ``"reconstructed"``,

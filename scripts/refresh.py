@@ -3,17 +3,22 @@
 import argparse
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import joblib
 import jupytext
 
-from bbbc.commands.kernel import Kernel
+from bbbc import files
+from bbbc.commands import edits
+from bbbc.commands.kernel import Kernel, as_bytes
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("notebook", type=Path, help="an .ipynb")
 notebook = parser.parse_args().notebook.resolve()
 
+warnings.showwarning = lambda message, *_: print(f"note: {message}", file=sys.stderr)
+before = edits.snapshot(notebook.parent, [notebook.name])
 pair = [path for path in (notebook, notebook.with_suffix(".py")) if path.exists()]
 if not pair:
     parser.error(f"{notebook} is missing")
@@ -26,7 +31,11 @@ with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
     kernel = Kernel()
     kernel.start(Path(scratch), joblib.cpu_count())
     try:
-        print(kernel.execute(pair[0], notebook, {}), end="", file=sys.stderr)
+        executed, notes = kernel.run(pair[0], notebook, {})
+        print(notes, end="", file=sys.stderr)
+        with files.uninterrupted():
+            edits.replace(notebook.parent, {notebook.name: as_bytes(executed)}, before)
+            edits.keep_sources_ahead(notebook.parent, [notebook.stem])
     except RuntimeError as error:
         sys.exit(str(error))
     finally:

@@ -63,6 +63,7 @@ def server(monkeypatch, tmp_path, certificate):
         entry = library.Entry("cap71", 9.5, bbbc.Instance([4], [[2.5, 3]]).fingerprint)
         monkeypatch.setattr(library, "catalogue", lambda: {"cap71": entry})
         monkeypatch.setattr(library, "TIMEOUT", 1)
+        monkeypatch.setattr(library, "_FAILED", set())
         monkeypatch.setenv("BBBC_DATA", str(tmp_path))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("BBBC_OFFLINE")
@@ -77,6 +78,14 @@ def test_the_second_source_is_used_and_only_once(server, tmp_path, fault):
     assert bbbc.load("CAP71").cost([0]) == bbbc.load("cap71").cost([0]) == 9.5
     assert requests == [f"/{fault}/70/cap71.txt", "/good/70/cap71.txt"]
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [GOOD]
+
+
+def test_a_source_that_has_failed_is_asked_last(server, tmp_path):
+    _, requests = server("silent", "good")
+    for _ in range(3):
+        bbbc.load("cap71")
+        (tmp_path / "cap71.txt").unlink()
+    assert [path.split("/")[1] for path in requests] == ["silent", "good", "good", "good"]
 
 
 def test_a_failed_download_leaves_nothing(server, tmp_path):

@@ -63,6 +63,18 @@ def test_a_stopped_kernel_has_ended_with_workers_outside_its_process_group(tmp_p
     pytest.fail("the worker outlived its kernel")
 
 
+def test_a_kernel_stops_where_other_users_processes_are_hidden(tmp_path, monkeypatch):
+    def hidden(*_, **__):
+        raise PermissionError(errno.EPERM, "Operation not permitted", "/proc/1/stat")
+
+    running = kernel.Kernel()
+    running.start(tmp_path, 1)
+    process = running.provisioner.process
+    monkeypatch.setattr(psutil.Process, "children", hidden)
+    running.stop()
+    assert process.returncode is not None
+
+
 @pytest.mark.parametrize(
     "code, cause",
     [("import time; time.sleep(600)", "didn't respond in 1 seconds"), ("", "Kernel died")],

@@ -85,6 +85,14 @@ def test_a_colleagues_report_is_found_before_the_work(out, cli, monkeypatch):
     assert status == 1 and str(out / "docs/report.pdf") in error and tree(out) == before
 
 
+def test_a_copy_of_a_result_under_notebooks_does_not_hold_it_back(out, quick, checkout, cli):
+    names = ["figures/table_2.png", "data/tables/ranking.csv"]
+    results = {name: (quick / name).read_bytes() for name in names}
+    files.write_all(checkout / "notebooks", results)
+    assert cli(*QUICK)[0] == 0
+    assert contents(out).items() >= results.items()
+
+
 def test_a_report_that_cannot_be_set_costs_no_runs(out, quick, cli, monkeypatch):
     monkeypatch.setattr(reproduce.report, "TEMPLATE", "#panic()\n")
     status, _, error = cli(*QUICK)

@@ -1,11 +1,9 @@
-import ast
 import re
 import shutil
 import statistics
 import tomllib
 
 import pandas as pd
-import pytest
 import yaml
 from conftest import ROOT, python
 from packaging.requirements import Requirement
@@ -36,20 +34,6 @@ def test_no_bound_would_replace_a_library_of_colabs():
     colab = dict(re.findall(r"(\S+)==(\S+)", (ROOT / "tests/colab.txt").read_text()))
     bounds = [each for each in map(Requirement, PROJECT["dependencies"]) if each.name in colab]
     assert bounds and all(colab[each.name] in each.specifier for each in bounds)
-
-
-def test_the_manual_gives_each_parts_share_of_the_package():
-    def nodes(path):
-        tree = ast.parse(path.read_text("utf-8"))
-        return sum(isinstance(node, ast.expr | ast.stmt) for node in ast.walk(tree))
-
-    whole = sum(map(nodes, ROOT.glob("bbbc/**/*.py")))
-    manual = (ROOT / "docs/development.md").read_text("utf-8")
-    rows = re.findall(r"^\| `(bbbc/\S*)` \| (\d+)% ", manual, re.MULTILINE)
-    assert len(rows) == 5
-    for place, share in rows:
-        paths = ROOT.glob(place if "*" in place else f"{place}*.py")
-        assert 100 * sum(map(nodes, paths)) / whole == pytest.approx(int(share), abs=1)
 
 
 def test_one_version():

@@ -57,8 +57,8 @@ def assert_jupytext_keeps(words, checkout):
     manager = jupytext.TextFileContentsManager(root_dir=str(checkout))
     assert words in sources_of(manager.get("notebooks/01_test_suite.ipynb")["content"])
     assert command(["--sync", "--quiet", "notebooks/01_test_suite.py"]) == 0
-    for path in checkout.glob("notebooks/01_test_suite.*"):
-        notebook = jupytext.read(path)
+    for kind in ("py", "ipynb"):
+        notebook = jupytext.read(checkout / f"notebooks/01_test_suite.{kind}")
         assert words in sources_of(notebook) and "formats" in notebook.metadata.jupytext
 
 
@@ -95,6 +95,56 @@ def test_an_edit_during_the_run_survives_and_is_pointed_out(checkout, make, save
 
     assert "01_test_suite.py was edited during the run" in make(meanwhile=meanwhile)
     assert_jupytext_keeps("My result", checkout)
+
+
+def test_an_image_pasted_during_the_run_is_kept(checkout, make):
+    path = checkout / "notebooks/01_test_suite.ipynb"
+
+    def paste():
+        notebook = jupytext.read(path)
+        cell = jupytext.reads("![](attachment:a.png)", "md").cells[0]
+        cell.attachments = {"a.png": {"image/png": "AAAA"}}
+        notebook.cells.append(cell)
+        for each in (path, path.with_suffix(".py")):  # as JupyterLab saves a pair
+            jupytext.write(notebook, each)
+
+    assert "kept as notebooks/01_test_suite.ipynb.bak" in make(meanwhile=paste)
+    (backup,) = checkout.rglob("*.bak")
+    assert b'"image/png": "AAAA"' in backup.read_bytes()
+
+
+def refresh(checkout, code):
+    """`make your_rule` on a notebook of one cell. Returns its files before, and the outcome."""
+    header = (ROOT / "notebooks/your_rule.py").read_text("utf-8").partition("\n# %%")[0]
+    notebook = jupytext.reads(
+        f"{header}\n# %%\n{code}\n\n# %% [markdown]\n# Old words", "py:percent"
+    )
+    for path in checkout.glob("notebooks/your_rule.*"):
+        jupytext.write(notebook, path)
+    before = contents(checkout)
+    return before, python(ROOT / "scripts/refresh.py", "notebooks/your_rule.ipynb", cwd=checkout)
+
+
+@pytest.mark.parametrize("kind", ["ipynb", "py"])
+def test_an_edit_to_your_rule_during_its_refresh_survives(checkout, kind):
+    code = (
+        f"import pathlib\npath = pathlib.Path('your_rule.{kind}')\n"
+        "path.write_text(path.read_text().replace('Old ' + 'words', 'New ' + 'words'))"
+    )
+    _, done = refresh(checkout, code)
+    assert done.returncode == 0 and "is kept as" in done.stderr
+    assert command(["--sync", "--quiet", "notebooks/your_rule.py"]) == 0
+    kept = "your_rule.ipynb.bak" if kind == "ipynb" else "your_rule.py"
+    assert "New words" in (checkout / "notebooks" / kept).read_text("utf-8")
+
+
+def test_a_full_disk_leaves_your_rule_whole(checkout):
+    code = (  # from now on, the script that is waiting for this cell can write only small files
+        "import os, resource\nresource.prlimit(os.getppid(), resource.RLIMIT_FSIZE, (99, 99))"
+    )
+    before, done = refresh(checkout, code)
+    assert done.returncode == 1 and "No file was changed" in done.stderr
+    assert contents(checkout) == before
 
 
 def test_a_pair_with_other_parameters_stays_a_pair_and_keeps_them(checkout, make):

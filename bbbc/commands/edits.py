@@ -8,17 +8,19 @@ import os
 import re
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 import jupytext
 from jupytext.combine import map_outputs_to_inputs
 
+from .. import files
 from ..study import folders
 from ..study.parameters import USUAL
-from .kernel import is_parameters, set_parameters, write
+from .kernel import as_bytes, is_parameters, set_parameters
 from .manuscript import STUDY
 
 PORTABLE_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -69,23 +71,50 @@ def finish(sources: Path, executed: Path, in_checkout: bool) -> None:
             for cell in notebook.cells:
                 cell.source = re.sub(r"]\((?=\w+\.ipynb)", "](../", cell.source)
         notebook.metadata["bbbc"] = {"executed": " ".join(_prints(notebook))}
-        write(notebook, path)
+        path.write_bytes(as_bytes(notebook))
 
 
-def keep_sources_ahead(notebooks: Path) -> None:
+def snapshot(folder: Path, names: Iterable[str]) -> dict[str, bytes | None]:
+    """These files as they are now, or None where there is none."""
+    paths = {name: folder / name for name in names}
+    return {name: path.read_bytes() if path.is_file() else None for name, path in paths.items()}
+
+
+def replace(folder: Path, contents: dict[str, bytes], before: Mapping[str, bytes | None]) -> None:
+    """Write all or nothing. A file named in `before` that is no longer so is kept as a .bak."""
+    now = snapshot(folder, [name for name in contents if name in before])
+    changed = {name: data for name, data in now.items() if data not in (None, before[name])}
+    backups = {_backup_name(folder, name): data or b"" for name, data in changed.items()}
+    try:
+        files.write_all(folder, backups | contents)
+    except OSError as error:
+        raise RuntimeError(
+            f"cannot replace {error.filename}: {error.strerror}. No file was changed."
+        ) from None
+    for name, backup in zip(changed, backups, strict=True):
+        warnings.warn(f"{name} was not what ran; it is kept as {backup}", stacklevel=1)
+
+
+def keep_sources_ahead(notebooks: Path, names: Iterable[str] = STUDY) -> None:
     """Jupytext believes the newer file of a pair, so a .py that is not what ran must be that."""
-    for path, source in _with_sources(notebooks):
+    for path, source in _with_sources(notebooks, names):
         if _is_paired(jupytext.read(path)) and not _in_step(path):
             os.utime(path, (source.stat().st_mtime - 2,) * 2)  # some disks count in steps of 2 s
             warnings.warn(
                 f"{source.name} is kept as you left it, but is not what {path.name} ran. The two "
-                "agree again after a run with no edit meanwhile, and the paper's parameters",
+                "agree again after a run with its own parameters, and no edit meanwhile",
                 stacklevel=1,
             )
 
 
-def _with_sources(notebooks: Path) -> Iterator[tuple[Path, Path]]:
-    for name in STUDY:
+def _backup_name(folder: Path, name: str) -> str:
+    """Never that of an earlier backup."""
+    names = chain([f"{name}.bak"], (f"{name}.{number}.bak" for number in count(2)))
+    return next(each for each in names if not (folder / each).exists())
+
+
+def _with_sources(notebooks: Path, names: Iterable[str] = STUDY) -> Iterator[tuple[Path, Path]]:
+    for name in names:
         path = notebooks / f"{name}.ipynb"
         if path.exists() and _source(path).exists():
             yield path, _source(path)

@@ -21,6 +21,7 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 
 START_TIMEOUT = 600  # seconds; a virus scanner can make a first start take minutes
+UNREACHABLE = (psutil.Error, OSError)  # the second where /proc hides other users' processes
 # Run before each notebook. As in JupyterLab, it can import the modules that lie beside it.
 RESET = """import os, sys
 os.chdir({folder!r})
@@ -59,22 +60,29 @@ class Kernel(AsyncKernelManager):
         """End it and a sweep's workers. Until then Windows will not delete their folder."""
         logging.getLogger("papermill").setLevel(logging.CRITICAL)  # this death is not news
         workers = []
-        with suppress(psutil.Error):  # a kernel that never answered is gone already
+        with suppress(*UNREACHABLE):  # a kernel that never answered is gone already
             workers = self.process.children(recursive=True)
         run_sync(self.provisioner.kill)()  # type: ignore[union-attr]
         for worker in workers:  # which outlive it on Windows
-            with suppress(psutil.Error):
+            with suppress(*UNREACHABLE):
                 worker.kill()
         run_sync(self.provisioner.wait)()  # type: ignore[union-attr]
         if psutil.WINDOWS:  # elsewhere an orphan seems alive until it is reaped, perhaps never
-            psutil.wait_procs(workers, timeout=10)
+            with suppress(*UNREACHABLE):
+                psutil.wait_procs(workers, timeout=10)
 
     def client(self, **settings: Any) -> Any:
         self.last_client = super().client(**settings)
         return self.last_client
 
     def execute(self, source: Path, target: Path, parameters: dict[str, Any]) -> str:
-        """Run `source` into `target` with the `parameters` that it declares; return warnings."""
+        """`run`, and write the notebook to `target`. Returns the warnings."""
+        notebook, warnings = self.run(source, target, parameters)
+        target.write_bytes(as_bytes(notebook))
+        return warnings
+
+    def run(self, source: Path, target: Path, parameters: dict[str, Any]) -> tuple[Any, str]:
+        """`source` as run beside `target` with the `parameters` it declares, and its warnings."""
         notebook = jupytext.read(source)
         written = copy.deepcopy(notebook)
         target.parent.mkdir(exist_ok=True)
@@ -96,12 +104,10 @@ class Kernel(AsyncKernelManager):
             if hasattr(self, "last_client"):  # papermill leaves a borrowed kernel's client open
                 self.last_client.stop_channels()
         del notebook.cells[0]
-        warnings = _clean(notebook, written)
-        write(notebook, target)
-        return warnings
+        return notebook, _clean(notebook, written)
 
 
-def write(notebook: Any, path: Path) -> None:
+def as_bytes(notebook: Any) -> bytes:
     """As nbformat does, but never reordering what the .py shows, since jupytext compares that."""
     stored = json.loads(nbformat.writes(notebook))
     for cell, original in zip(stored["cells"], notebook.cells, strict=True):
@@ -109,7 +115,7 @@ def write(notebook: Any, path: Path) -> None:
         shown = {key: value for key, value in original.metadata.items() if "lines_to" not in key}
         if json.dumps(shown) != json.dumps(shown, sort_keys=True):
             cell["metadata"] = original.metadata
-    path.write_bytes(json.dumps(stored, indent=1, ensure_ascii=False).encode() + b"\n")
+    return json.dumps(stored, indent=1, ensure_ascii=False).encode() + b"\n"
 
 
 def is_parameters(cell: Any) -> bool:

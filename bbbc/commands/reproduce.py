@@ -3,10 +3,9 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
-from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +45,7 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
     destination = folders.destination(out, settings.as_in_paper and bool(large))
     in_checkout = folders.is_checkout(destination)
     sources = folders.own("notebooks", destination if in_checkout else Path.cwd())
+    before = edits.snapshot(destination, (f"notebooks/{name}.ipynb" for name in manuscript.STUDY))
     edits.refuse_unsynced(sources)
     byline.read(destination)  # a fault in it is better found now
     folders.check_writable(destination)
@@ -69,9 +69,9 @@ def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **giv
         try:
             files.write(staging / report.PATH, report.pdf(staging, notebooks))
         except Exception as error:  # no fault in the prose is worth the runs
-            _publish(staging, destination, copied)
+            _publish(staging, destination, copied, before)
             raise RuntimeError(f"{error}\n{_without_report(destination)}") from None
-        _publish(staging, destination, copied)
+        _publish(staging, destination, copied, before)
     for name, data in manuscript.inputs(sources).items():
         if name.removesuffix(".py") in manuscript.STUDY and data != copied.get(name):
             _tell(f"{name} was edited during the run: the results are from before that edit")
@@ -116,40 +116,25 @@ def _execute(notebooks: Path, parameters: dict[str, Any], scratch: Path, jobs: i
     shutil.copy(notebooks / "02_experiment.ipynb", notebooks / "tables/table_2.ipynb")
 
 
-def _publish(staging: Path, destination: Path, copied: dict[str, bytes]) -> None:
-    """`copied` are the files that the run began with, by their path from notebooks/."""
-    in_checkout = folders.is_checkout(destination)
+def _publish(
+    staging: Path, destination: Path, copied: dict[str, bytes], before: Mapping | None = None
+) -> None:
+    """The run began with the `copied` files of notebooks/, and the destination's as `before`."""
+    inputs = {f"notebooks/{name}": data for name, data in copied.items()}
+    expected = dict(before or {})
+    for path in edits.unsynced(destination / "notebooks"):
+        expected[path.relative_to(destination).as_posix()] = None  # so that it is kept
     contents = {}
-    unsynced = edits.unsynced(destination / "notebooks")
-    edited = [path.relative_to(destination).as_posix() for path in unsynced]
     for path in sorted(filter(Path.is_file, staging.rglob("*"))):
         name = path.relative_to(staging).as_posix()
         data = path.read_bytes()
-        if data != copied.get(name.removeprefix("notebooks/")) and "__pycache__" not in name:
+        if data != inputs.get(name) and "__pycache__" not in name:
             contents[name] = data
-        elif name.endswith((".py", ".ipynb")) and not in_checkout:  # an output folder gets copies
-            contents[name] = data
-            if (destination / name).is_file() and (destination / name).read_bytes() != data:
-                edited.append(name)  # by a reader, perhaps
-    backups = {
-        _backup_name(destination, name): (destination / name).read_bytes() for name in edited
-    }
+        elif name.endswith((".py", ".ipynb")) and not folders.is_checkout(destination):
+            contents[name] = expected[name] = data  # an output folder gets copies
     with files.uninterrupted():
-        try:
-            files.write_all(destination, backups | contents)
-        except OSError as error:
-            raise RuntimeError(
-                f"cannot replace {error.filename}: {error.strerror}. No file was changed."
-            ) from None
+        edits.replace(destination, contents, expected)
         edits.keep_sources_ahead(destination / "notebooks")
-    for name, backup in zip(edited, backups, strict=True):
-        _tell(f"{name} was not the current source; it is kept as {backup}")
-
-
-def _backup_name(folder: Path, name: str) -> str:
-    """Never that of an earlier backup."""
-    names = chain([f"{name}.bak"], (f"{name}.{number}.bak" for number in count(2)))
-    return next(each for each in names if not (folder / each).exists())
 
 
 def _without_report(destination: Path) -> str:

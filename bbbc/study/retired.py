@@ -1,6 +1,7 @@
-"""Only for readers' copies of earlier notebooks. Today's use none of it, so skip this file.
+"""Only for readers' copies of earlier notebooks. Today's call none of it, so skip this file.
 
-Each name is still found in the module that it came from, through `retired_names`.
+`Article` inherits `keep_place` from here. Every other name is still found in the module that it
+came from, through `retired_names`.
 """
 
 import statistics
