@@ -177,8 +177,8 @@ article.finding(
     rms_t.literal > rms_t.reconstructed > limit.reconstructed
     and deviations.reconstructed > 0.85 * deviations.constant,
     "the reconstructed reading is nearer, but still misses the published means",
-    "Its standard deviations are about as close as those of *constant*. We fitted the means, so "
-    "this supports the two fits alike.",
+    "Its standard deviations are about as close as those of *constant*. We fitted only the means, "
+    "so the deviations lend some support to each fit.",
     testable=settings.like_the_paper,
 )
 close = other_seeds.median() <= limit.constant and rms_t.idxmin() == "constant"

@@ -495,7 +495,7 @@ article.table(
 # %% jupyter={"source_hidden": true}
 article.finding(
     narrow_reverses and set(winner.filter(like="narrow, ")) == {"best"},
-    "centre wins in the narrow box, where Eq. 4 all but reads a sign",
+    "centre wins in the narrow box, which holds just one open stripe and one closed",
     "Best wins again if we drop the clipping or the greedy replacement, widen the box to ±1.1, or "
     "round as the paper's worked example does.",
 )
