@@ -147,7 +147,7 @@ def run_all(tmp_path, monkeypatch):
             shell.run_cell(cell, store_history=True).raise_error()
         return contents(tmp_path / "mine")
 
-    run.set_up = set_up
+    run.parameters, run.set_up = parameters, set_up
     return run
 
 
@@ -198,6 +198,13 @@ def test_the_cell_may_be_headed_as_papermill_heads_its_own(run_all):
     run_all()
     headed = ("top: int = 5", "# Parameters\ntop: int = 5")
     assert recorded(run_all("skip = 1", instead=headed)) == {"skip": 1, "top": 5}
+
+
+def test_a_headed_cell_needs_no_annotations(run_all):
+    run_all()
+    given = SMALL | dict(reading="literal", l=1, suite="auto", population=40, seed=0, alpha=0.3)
+    rewritten = (f"{run_all.parameters}\n", PythonTranslator.codify(given))
+    assert recorded(run_all(instead=rewritten, change=ALPHA["change"])) == {"alpha": 0.3}
 
 
 def test_papermills_cell_hides_no_parameter_even_if_it_sets_all_of_the_studys(run_all):

@@ -105,7 +105,10 @@ def test_rounding_decides_no_verdict(rounding):
     [
         (f"{PRINTED}cap999,PSO,1e6,1,30", "instance cap999.* no instance that we know"),
         (f"{PRINTED},PSO,1e6,1,30", "method PSO.* no instance that we know"),
-        (f'{PRINTED}cap71,PSO,"932,615.750",0,30', "mean 932,615.750.* thousands=','"),
+        (f'{PRINTED}cap71,PSO,"932615,75",0,30', "mean 932615,75.* decimal=','"),
+        (f'{PRINTED}cap71,PSO,1e6,"820,514",30', "std 820,514.* thousands=','"),
+        ("instance,method,cost,found_at\ncap711,random,1e6,7", "cap711.* no instance that we know"),
+        ("Instance,Method,Cost\ncap71,GA,1e6", "columns must be called instance, method"),
         ("instance,method,cost\ncap71,GA,1e6\ncap71,GA,failed", "cost failed has text"),
         ("instance,method,cost\ncap71,GA,1e6\ncap71,GA,inf", "cost inf has text"),
         (f"{PRINTED}cap71,PSO,932614.5,0,30", "cap71, mean 932614.5.* below the optimum"),
@@ -116,7 +119,7 @@ def test_rounding_decides_no_verdict(rounding):
         ("instance,method,cost\ncap71,GA,1e6\ncap72,GA,1e6", "GA, instance cap71.* single run"),
         (f"{PRINTED}cap71,PSO,1e6,-1,30", "std -1.* 0 or more"),
         (f"{PRINTED}cap71,PSO,1e6,1,30\nCap71,PSO,2e6,1,30", "PSO.* not the only one"),
-        (f"{PRINTED}cap71,,1e6,1,30", "cap71.* needs a name"),
+        (f"{PRINTED}cap71,,1e6,1,30", "cap71.* has no method"),
         (f"{PRINTED}cap71,best,1e6,1,30", "name of another contender"),
         (f"{PRINTED}cap71,published best,1e6,1,30", "name of another contender"),
         ("instance,method,cost,l\ncap71,GA,1e6,1\ncap71,GA,1e6,2", "differ in l"),
@@ -129,7 +132,13 @@ def test_a_faulty_row_is_named(best, text, complaint):
 
 def test_spaces_and_empty_rows_change_nothing(best):
     clean = csv(f"{PRINTED}{SMALL},PSO,1e6,1,30\n{LARGE},PSO,2e6,1,30")
-    typed = csv(f"{PRINTED} {SMALL.title()} ,PSO ,1e6,1,30\n,,,,\n{LARGE}, PSO, 2e6,1,30.0\n,,,,")
+    rows = [
+        f' {SMALL.title()} ,PSO ,"1,000,000.0",1,30',
+        ",,,,",
+        f"{LARGE}, PSO, 2e6,1,30.0",
+        ",,,,",
+    ]
+    typed = csv(PRINTED + "\n".join(rows))
     first, second = (rivals.table(pd.concat([best, each]))[0] for each in (clean, typed))
     assert first.equals(second)
 
@@ -183,7 +192,7 @@ def test_rows_with_no_rule_are_kept_apart_or_refused(method, rules):
 
 
 def test_a_printed_row_is_not_summarised_as_a_run(best):
-    with pytest.raises(ValueError, match="1 of these rows have no cost"):
+    with pytest.raises(ValueError, match="rows have no cost"):
         tables.results(pd.concat([best, csv(f"{PRINTED}{LARGE},PSO,9e6,10,30")]))
 
 
@@ -231,6 +240,39 @@ def test_two_targets_or_time_limits_are_not_pooled(name, values, blank):
     for pool in (stats.summarise, rivals.table):
         with pytest.raises(ValueError, match=f"differ in {name}"):
             pool(runs)
+
+
+def test_a_setting_that_only_follows_the_instance_is_no_mixture(best):
+    timed = best.assign(time_limit=best.facilities)
+    assert tables.results(timed).equals(tables.results(best))
+    theirs = [
+        program("GA", name, [8e6, 9e6], population=len(name) + at)
+        for at, name in enumerate([SMALL, LARGE])
+    ]
+    assert set(rivals.table(pd.concat([timed, *theirs]))[0]["mean GA"]) == {8.5e6}
+
+
+def test_budgets_that_the_readers_own_label_keeps_apart_draw_no_warning(best):
+    runs = pd.concat({"long": best, "short": SETTINGS.sweep(max_evaluations=400)}, names=["source"])
+    assert stats.summarise(runs, ["source", "instance"]).n.tolist() == [5] * 4
+
+
+def test_rows_without_the_columns_of_a_rule_are_summarised(best):
+    theirs = program("GA", LARGE, [7e6, 9e6])
+    assert stats.summarise(theirs)["mean"].tolist() == [8e6]
+    assert tables.side_by_side(best, theirs)[0]["mean GA"][LARGE] == 8e6
+
+
+def test_a_blank_measure_is_not_counted(best):
+    with pytest.warns(UserWarning, match="4 of these rows have no time"):
+        summary = stats.summarise(best.assign(time=best.run.where(best.run < 3)), of="time")
+    assert summary[["mean", "n"]].to_numpy().tolist() == [[1, 3]] * 2
+
+
+def test_names_may_be_categories_or_numbers(best):
+    runs = pd.concat([best.assign(crunch=3, cost=best.cost + 1e7), best])
+    runs = runs.astype(dict.fromkeys(["instance", "method", "crunch"], "category"))
+    assert set(rivals.winners(runs, SETTINGS)[0]["best winner"]) == {"best"}
 
 
 def test_each_instance_and_method_may_have_its_own_target(best):

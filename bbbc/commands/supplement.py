@@ -30,7 +30,8 @@ LISTED = {  # in the index, by folder
 }
 ADDED = """## Added results: {name}
 
-These are not part of the study above. `bbbc verify` in this folder checks any runs that it holds.
+These are not part of the study above.
+Any runs can be checked with <code>bbbc verify {path}</code>.
 
 {entries}
 """
@@ -197,8 +198,9 @@ def _section(top: str, results: dict[str, bytes], names: list[str]) -> str:
         warnings.warn(
             f"{top}/{stem} has no caption: save it with Article to give it one", stacklevel=1
         )
-    entries = (_entries(names, f"{top}/", part, captions) for part in LISTED)
-    return ADDED.format(name=_literal(top), entries="\n".join(filter(None, entries)))
+    lists = {Path(part).name.title(): _entries(names, f"{top}/", part, captions) for part in LISTED}
+    entries = "\n\n".join(f"### {title}\n\n{lines}" for title, lines in lists.items() if lines)
+    return ADDED.format(name=_literal(top), path=_literal(shlex.quote(top)), entries=entries)
 
 
 def _literal(text: str) -> str:

@@ -1,5 +1,7 @@
 """Rows of any origin as named contenders: our sweeps, another program's runs, or printed rows."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,21 +10,28 @@ from ..methods.options import METHODS
 from . import published, stats
 
 PRINTED = ["mean", "std", "n"]
-READ = ["instance", "method", "crunch", "l", "found_at", "optimum", "cost", *PRINTED]
+NAMES = ["instance", "method", "crunch"]
+SWEPT = ["population", "max_evaluations", "found_at"]  # which every run of ours has
+READ = [*NAMES, *SWEPT, "l", "optimum", "cost", *PRINTED]
 PUBLISHED = {"published centre": "centre", "published best": "best"}
+GROUPING = re.compile(r",(?=(\d{3},)*\d{3}\.\d)")
 ROUNDING = 1  # how far from an optimum a paper's rounding may leave it
 
 
 def named(runs: pd.DataFrame) -> pd.DataFrame:
     """Each run once, checked, with its `contender`, and whether it is from `elsewhere`."""
     rows = runs.dropna(how="all").reset_index(drop=True)
-    rows = rows.assign(method=rows.get("method", "paper"))
-    rows = stats.without_unused(rows.reindex(columns=rows.columns.union(READ, sort=False)))
+    if rows.empty:
+        raise ValueError("there are no rows to compare")
+    rows = rows.assign(method=rows.get("method", "paper" if "crunch" in rows else None))
+    rows = rows.reindex(columns=rows.columns.union(READ, sort=False))
+    rows = stats.without_unused(rows.astype(dict.fromkeys(NAMES, object)))
     rows["method"] = rows.method.map(lambda name: str(name).strip(), na_action="ignore")
     rows["by_rule"] = rows.method.isna() | (rows.method == "paper")
-    rows["contender"] = rows.crunch.astype(object).where(rows.by_rule, rows.method)
-    _refuse(rows, rows.contender.isna(), "needs a name in the column method")
-    rows["elsewhere"] = ~rows.method.isin(METHODS) | rows.found_at.isna()
+    rows["contender"] = rows.crunch.where(rows.by_rule, rows.method).map(str, na_action="ignore")
+    why = "has no method: the columns must be called instance, method, and cost or mean, std and n"
+    _refuse(rows, rows.contender.isna(), why)
+    rows["elsewhere"] = ~rows.method.isin(METHODS) | rows[SWEPT].isna().any(axis=1)
     rows = _at_optima(_with_numbers(_with_known_instances(rows)))
 
     origins = rows.groupby(["method", "elsewhere"], dropna=False)
@@ -30,7 +39,11 @@ def named(runs: pd.DataFrame) -> pd.DataFrame:
     is_shared |= rows.contender.isin(PUBLISHED)
     _refuse(rows, is_shared, "has the name of another contender: give each a name of its own")
     for _, each in origins:
-        stats.refuse_mixture(each, allowed=["crunch"] if each.by_rule.all() else [])
+        if each.by_rule.all():
+            stats.refuse_mixture(each, allowed=["crunch"])
+        else:  # its population, say, may follow the size of the instance
+            for _, on_one in each.groupby("instance"):
+                stats.refuse_mixture(on_one, allowed=[])
 
     rows = stats.counted(rows)
     alone = ~rows.duplicated(["contender", "instance"], keep=False)
@@ -58,10 +71,10 @@ def summaries(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def _with_known_instances(rows: pd.DataFrame) -> pd.DataFrame:
     """In our spelling. A reader's own instance is known by a sweep of it."""
-    is_swept = rows.method.isin(METHODS) & rows.instance.notna()
     catalogued = [entry.name for entry in library.catalogue().values()]
-    own_names = [*rows.instance[is_swept & rows.elsewhere], *catalogued, *generated.NAMES]
-    names = {str(name).lower(): name for name in [*own_names, *rows.instance[~rows.elsewhere]]}
+    by_paper = rows.instance[rows.method == "paper"].dropna()  # even with most columns cut away
+    known = [*by_paper, *catalogued, *generated.NAMES, *rows.instance[~rows.elsewhere]]
+    names = {str(name).lower(): name for name in known}
     spelled = rows.instance.map(lambda name: names.get(str(name).strip().lower()))
     why = "names no instance that we know, such as cap71, nor one that a sweep here has"
     _refuse(rows, spelled.isna(), why)
@@ -69,11 +82,15 @@ def _with_known_instances(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_numbers(rows: pd.DataFrame) -> pd.DataFrame:
-    """Text is never guessed at: 820,514 is a whole number in some papers, and not in this one."""
+    """A comma is dropped only before a decimal point: this paper's 820,514 is under a thousand."""
     given = rows[["cost", *PRINTED]].copy()
     given[PRINTED] = given[PRINTED].where(rows.cost.isna(), axis=0)  # a run needs none of these
-    numbers = given.apply(pd.to_numeric, errors="coerce").astype(float)
-    why = "has text for a number: for 932,615.750 give read_csv thousands=',', or else decimal=','"
+    plain = given.map(lambda it: GROUPING.sub("", it) if isinstance(it, str) else it)
+    numbers = plain.apply(pd.to_numeric, errors="coerce").astype(float)
+    why = (
+        "has text for a number. Give read_csv decimal=',' if its commas mark decimals, or "
+        "thousands=',' if they group digits"
+    )
     _refuse(rows, (given.notna() & ~np.isfinite(numbers)).any(axis=1), why)
     is_short = numbers.cost.isna() & numbers[PRINTED].isna().any(axis=1)
     _refuse(rows, is_short, "has neither a cost nor all of mean, std and n")

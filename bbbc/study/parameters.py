@@ -19,6 +19,7 @@ from .settings import Settings
 
 # Every parameter of the study's notebooks. `bbbc reproduce` sets them all.
 USUAL = "crunch l large study suite instances runs max_evaluations population reading seed out"
+INJECTED = re.compile(r"# Parameters\n(?!.*^\w+:)", re.MULTILINE | re.DOTALL)
 CONTAINERS = (MutableMapping, MutableSequence, MutableSet)
 SHARED = (int, str, bytes, tuple, type(None))
 
@@ -69,18 +70,18 @@ class Parameters:
 
     def _assigned(self) -> set[str]:
         """The parameter cell is the latest to set the most of the study's own parameters."""
-        latest_first = sorted(reversed(self.cells), key=_looks_injected)
-        cells = [_assigned_in(cell) for cell in latest_first]
-        found = max(cells, key=lambda names: len(names & self.usual))
-        if len(found & self.usual) <= len(self.usual) / 2:
+        marks = self.usual or self.named
+        cells = [
+            _assigned_in(cell)
+            for before, cell in pairwise(["", *self.cells])
+            # Papermill's cell has no annotations, and only overrides the one before it.
+            if not (INJECTED.match(cell) and _assigned_in(before) >= marks)
+        ]
+        found = max(reversed(cells), key=lambda names: len(names & marks), default=set())
+        if len(found & marks) <= len(marks) / 2:
             return self.named
         # The set-up cell may still name a parameter that only an earlier version of the cell had.
-        return self.named.difference(*(it for it in cells if it >= found & self.usual)) | found
-
-
-def _looks_injected(cell: str) -> bool:
-    """Papermill's cell, which has no annotations, only overrides the parameter cell."""
-    return cell.startswith("# Parameters\n") and not re.search(r"(?m)^\w+:", cell)
+        return self.named.difference(*(it for it in cells if it >= found & marks)) | found
 
 
 @cache

@@ -15,7 +15,8 @@ ALPHA = 0.05
 TAILS = [ALPHA / 2, 1 - ALPHA / 2]
 CELL = ["crunch", "l", "instance"]  # one row of one of Tables 2-7
 BUDGETS = ["time_limit", "max_evaluations"]
-SETTINGS = ["method", "crunch", "l", "reading", "population", "target", *BUDGETS]
+SHARED = ["method", "crunch", "l", "reading", "population"]  # the others may vary by instance
+SETTINGS = [*SHARED, "target", *BUDGETS]
 PERMUTATIONS = 9_999  # enough for a p-value to survive Holm's correction over 36 pairs
 RESAMPLES = 2_000
 
@@ -33,9 +34,9 @@ def varying(runs: pd.DataFrame) -> list[str]:
     def differs(name: str, within: list[str], rows: pd.DataFrame = known) -> bool:
         return rows.drop_duplicates([*within, name]).duplicated(within).any()
 
-    found = [name for name in SETTINGS[:-1] if name != "target" and known[name].nunique() > 1]
-    for name in SETTINGS[:-1]:
-        # Each instance has its own target. A blank counts where it would be pooled with a value.
+    found = [name for name in SHARED if known[name].nunique() > 1]
+    for name in [*SHARED, "target", "time_limit"]:
+        # A blank counts where it would be pooled with a value.
         apart = ["method"] if name == "target" else found
         if name not in found and differs(name, ["instance", *apart]):
             found.append(name)
@@ -95,11 +96,13 @@ def counted(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
 
 
 def warn_of_budgets(runs: pd.DataFrame, by: Sequence[str] = ()) -> None:
-    """Warn if the runs on an instance had unequal budgets, and `by` does not tell them apart."""
+    """Warn of unequal budgets on an instance, unless `by` has them, or a label of the reader's."""
+    apart = [name for name in by if name not in SHARED]
     given = runs.reindex(columns=["instance", *BUDGETS])
     given["max_evaluations"] = given.max_evaluations.where(given.time_limit.isna().array)
+    given["group"] = runs.groupby(apart, dropna=False).ngroup().array if apart else 0
     given = given.dropna(how="all", subset=BUDGETS).drop_duplicates()
-    if given.duplicated(["instance", *set(by).intersection(BUDGETS)]).any():
+    if given.duplicated(["instance", "group"]).any():
         _warn(
             "these runs differ in max_evaluations or time_limit, yet are pooled or compared as "
             "equals: take one budget at a time. If one time limit set them all, give it in a "
@@ -115,13 +118,14 @@ def _warn(message: str) -> None:
 def summarise(runs: pd.DataFrame, by: Sequence[str] = CELL, of: str = "cost") -> pd.DataFrame:
     """The paper's four statistics, and the number, of the `counted` runs. Std divides by n - 1."""
     if list(by) == CELL:
+        runs = runs.assign(**dict.fromkeys({"crunch", "l"} - {*runs, *runs.index.names}, np.nan))
         refuse_mixture(runs, allowed=CELL)
+    if of == "cost" and (of not in runs or runs.cost.isna().any()):
+        raise ValueError("some of these rows have no cost; printed rows go to bbbc.study.rivals")
     if blank := runs[of].isna().sum():
-        raise ValueError(
-            f"{blank} of these rows have no {of}; printed rows go to bbbc.study.rivals"
-        )
+        _warn(f"{blank} of these rows have no {of}, and are not counted")
     costs = counted(runs, by).groupby(list(by), sort=False, dropna=False)[of]
-    return costs.agg(mean="mean", std="std", best="min", worst="max", n="size")
+    return costs.agg(mean="mean", std="std", best="min", worst="max", n="count")
 
 
 def in_percent(cells: pd.DataFrame, optima: pd.Series) -> pd.DataFrame:

@@ -47,14 +47,17 @@ def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
 
     A heading names the settings in which the runs differ, or else their reading.
     """
-    keys = varying(pd.concat(runs)) or ["reading"]
-    warn_of_budgets(pd.concat(runs), keys)
+    every = pd.concat(runs)
+    keys = varying(every) or ["reading" if "reading" in every else "method"]
+    warn_of_budgets(every, keys)
     theirs: dict[str, pd.DataFrame] = {}
     ours: dict[str, pd.DataFrame] = {}
-    groups = (each.groupby(keys, sort=False, dropna=False) for each in runs)
+    groups = (
+        it.reindex(columns=every.columns).groupby(keys, sort=False, dropna=False) for it in runs
+    )
     for values, part in chain(*groups):
         setting = {key: it for key, it in zip(keys, values, strict=True) if pd.notna(it)}
-        name = _heading(setting)
+        name = _heading(setting) or f"no {keys[0]}"
         if not ours.setdefault(name, results(part)).equals(results(part)):
             raise ValueError(f"two different sets of runs would both be headed {name!r}")
         if (printed := published.like(part)) is not None:
