@@ -104,6 +104,7 @@ def plan(
         checks.one_of("a sweep's setting", name, OPTIONS)
     axes = {name: _as_list(grid[name]) for name in OPTIONS if name in grid}
     _check_names(axes.get("crunch", []))
+    fingerprint = instance.fingerprint
     rows = []
     for values in itertools.product(*axes.values()):
         given = dict(zip(axes, values, strict=True))
@@ -112,7 +113,7 @@ def plan(
         cell = vars(options) | {"instance": instance.name, "method": method}
         cell |= {"reading": str(options.reading), "target": given.get("target")}
         for run in range(runs):
-            own = run_seed(seed, instance.fingerprint, method, options.crunch, options.l, run)
+            own = run_seed(seed, fingerprint, method, options.crunch, options.l, run)
             rows.append(cell | {"run": run, "seed": own})
     return rows
 

@@ -6,11 +6,14 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+# Kept outside the instance, or a copy would carry the fingerprint of its original.
+_FINGERPRINTS: WeakKeyDictionary["Instance", str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +56,6 @@ class Instance:
         for kind, count in zip(("facilities", "customers"), service.shape, strict=True):
             object.__setattr__(self, kind, _labels(kind, getattr(self, kind), count))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """NumPy thaws an array that it copies, and what is cached would outlive a change to it."""
-        vars(self).update(state)
-        vars(self).pop("fingerprint", None)
-        self.fixed_costs.flags.writeable = self.service_costs.flags.writeable = False
-
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.shape[0]} facilities x {self.shape[1]} customers)"
 
@@ -67,13 +64,16 @@ class Instance:
         """The number of facilities and the number of customers."""
         return len(self.facilities), len(self.customers)
 
-    @cached_property
+    @property
     def fingerprint(self) -> str:
         """SHA-256 of the shape and the costs: the same however the file was laid out."""
-        digest = hashlib.sha256("{}x{}".format(*self.shape).encode())
-        for costs in (self.fixed_costs, self.service_costs):
-            digest.update(costs.astype("<f8", copy=False).data)
-        return digest.hexdigest()
+        can_change = self.fixed_costs.flags.writeable or self.service_costs.flags.writeable
+        if can_change or self not in _FINGERPRINTS:  # a deep copy's costs can be written to
+            digest = hashlib.sha256("{}x{}".format(*self.shape).encode())
+            for costs in (self.fixed_costs, self.service_costs):
+                digest.update(costs.astype("<f8", copy=False).data)
+            _FINGERPRINTS[self] = digest.hexdigest()
+        return _FINGERPRINTS[self]
 
     def assign(self, open: ArrayLike) -> np.ndarray:
         """The cheapest of the `open` facilities for each customer; the first one on a tie."""

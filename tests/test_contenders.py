@@ -1,7 +1,6 @@
 """Results from anywhere stand beside ours, and no row is merged or dropped in silence."""
 
 import copy
-import pickle
 from io import StringIO
 
 import numpy as np
@@ -285,16 +284,18 @@ def test_each_instance_and_method_may_have_its_own_target(best):
     assert stats.varying(pd.concat([best.query("run >= 2"), read_back])) == []
 
 
-@pytest.mark.parametrize("clone", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
-def test_a_copy_of_an_instance_is_frozen_and_takes_its_own_fingerprint(clone):
+@pytest.mark.parametrize("changed", ["fixed_costs", "service_costs"])
+def test_a_deep_copy_whose_costs_are_changed_in_place_has_results_of_its_own(changed):
+    def swept(*instances):
+        return bbbc.sweep(instances, runs=3, max_evaluations=200, progress=False)
+
     original = random_instance(9, 9)
-    before = original.fingerprint
-    twin = clone(original)
-    for costs in (twin.fixed_costs, twin.service_costs):
-        with pytest.raises(ValueError, match="read-only"):
-            costs *= 3
-    twin.fixed_costs.flags.writeable = True
-    twin.fixed_costs[:] *= 3
-    assert twin.fingerprint != before
+    before = swept(original)
+    twin = copy.deepcopy(original)
+    assert swept(twin).equals(before)
+    getattr(twin, changed)[:] *= 3
     with pytest.raises(ValueError, match="one name"):
-        bbbc.sweep([original, twin])
+        swept(original, twin)
+    made_afresh = bbbc.Instance(twin.fixed_costs, twin.service_costs, twin.name)
+    assert swept(twin).equals(swept(made_afresh))
+    assert swept(original).equals(before)

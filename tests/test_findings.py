@@ -28,7 +28,7 @@ def test_no_committed_finding_has_failed():
 def test_the_committed_abstract_is_short_and_gives_the_assumptions_first():
     abstract = abstract_of(manuscript.read(ROOT, Settings()))
     assert len(abstract.split()) <= 200
-    said = ["assumes", "ranking replicates", "that we tried", "no rule", "±1", "no single cause"]
+    said = ["assumes", "ranking replicates", "that we tried", "no rule", "±1", "shows why"]
     assert sorted(said, key=abstract.index) == said
 
 

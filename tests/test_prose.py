@@ -197,7 +197,7 @@ def test_another_pandoc_on_the_path_is_not_used(tmp_path, monkeypatch):
 def test_the_byline_is_that_of_the_authors_checkout(study):
     (study / "CITATION.cff").write_text(CITATION, "utf-8")
     assert byline.read(study / "out") == byline.read(study)
-    index = pages.page("index", supplement._index(study, read(study), []), [study]).decode()
+    index = pages.page("index", supplement._index(study, read(study), [], {}), [study]).decode()
     assert 'href="https://doi.org/10.1234/x_y"' in index
     pdf = report.build(study)
     assert b"/Author(Ada van *Byron*, No, The [x]" in pdf.read_bytes().replace(b"r (", b"r(")
