@@ -253,7 +253,7 @@ def test_an_authors_modules_files_and_metadata_survive_execution(checkout, tmp_p
         kernel.stop()
     edits.finish(sources, staging / "notebooks", in_checkout=True)
     with warnings.catch_warnings(action="error", category=UserWarning):
-        reproduce._publish(staging, checkout, copied)
+        reproduce._publish(staging, checkout, copied, {})
     assert contents(checkout).keys() - before.keys() == {"notebooks/01_test_suite.ipynb"}
     os.utime(sources / source.name, (0, 0))
     manager = jupytext.TextFileContentsManager(root_dir=str(checkout))

@@ -117,11 +117,11 @@ def _execute(notebooks: Path, parameters: dict[str, Any], scratch: Path, jobs: i
 
 
 def _publish(
-    staging: Path, destination: Path, copied: dict[str, bytes], before: Mapping | None = None
+    staging: Path, destination: Path, copied: dict[str, bytes], before: Mapping[str, bytes | None]
 ) -> None:
     """The run began with the `copied` files of notebooks/, and the destination's as `before`."""
     inputs = {f"notebooks/{name}": data for name, data in copied.items()}
-    expected = dict(before or {})
+    expected = dict(before)
     for path in edits.unsynced(destination / "notebooks"):
         expected[path.relative_to(destination).as_posix()] = None  # so that it is kept
     contents = {}

@@ -7,7 +7,6 @@ method, mean, std, n). The paper's method goes by its `crunch`, and any other by
 
 import warnings
 from dataclasses import replace
-from io import StringIO
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -50,10 +49,8 @@ def plot(runs: pd.DataFrame, settings: Settings) -> Figure:
         raise ValueError(f"there is nothing to plot: {why}")
     if len(lacking):
         warnings.warn(f"{why}, and are not drawn", stacklevel=2)
-    numbers, names = rows.contender.factorize()  # a name might not come back from the CSV
-    lines = rows[["instance", *checkpoints]].assign(crunch=numbers)
-    quartiles = pd.read_csv(StringIO(convergence.quartiles(lines, settings)))
-    quartiles["crunch"] = names[quartiles.get("crunch", 0)]
+    lines = rows[["instance", *checkpoints]].assign(crunch=rows.contender)
+    quartiles = convergence.table(lines, settings, ["crunch", "instance"])
     facts = replace(settings, instances=tuple(rows.instance.unique())).facts()
     quartiles = quartiles.join(facts, on="instance")
     quartiles["size"] = quartiles.facilities.map("{} facilities".format)

@@ -58,7 +58,8 @@ def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
     for values, part in chain(*groups):
         setting = {key: it for key, it in zip(keys, values, strict=True) if pd.notna(it)}
         name = _heading(setting) or f"no {keys[0]}"
-        if not ours.setdefault(name, results(part)).equals(results(part)):
+        summary = results(part)
+        if not ours.setdefault(name, summary).equals(summary):
             raise ValueError(f"two different sets of runs would both be headed {name!r}")
         if (printed := published.like(part)) is not None:
             cell = {key: value for key, value in setting.items() if key in ("crunch", "l")}
