@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .binary import minimize
-    from .experiment import sweep
+    from .formats.detect import read
     from .instance import Instance
     from .library import load
     from .methods.rule import Population
-    from .reader import read
     from .reading import Reading
     from .result import Result
     from .solver import solve
+    from .sweeps import sweep
 
 __version__ = "0.6.0"
 __all__ = [
@@ -35,9 +35,9 @@ _HOMES = {
     "Result": "result",
     "load": "library",
     "minimize": "binary",
-    "read": "reader",
+    "read": "formats.detect",
     "solve": "solver",
-    "sweep": "experiment",
+    "sweep": "sweeps",
 }
 
 

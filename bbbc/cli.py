@@ -64,6 +64,8 @@ def parser() -> argparse.ArgumentParser:
     add("--plot", type=Path, metavar="FILE", help="draw the convergence (.png, .pdf or .svg)")
     add("--encoding", metavar="E", help="the code page of a file that is not Unicode")
     add("--decimal", metavar="MARK", help="point or comma, if a file's numbers could be either")
+    add("--fixed-cost", metavar="NAME", help="the column or row of a table that holds those costs")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook to read")
     add("--format", metavar="F", help="orlib: read as OR-Library, whatever the line breaks suggest")
 
     command("verify", "repeat every run stored in DIR, and check the tables against them")

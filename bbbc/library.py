@@ -14,7 +14,8 @@ from urllib.request import urlopen
 import certifi
 from platformdirs import user_cache_path
 
-from . import files, reader
+from . import files
+from .formats import detect
 from .formats.text import InputNote
 from .instance import Instance
 
@@ -101,7 +102,7 @@ def missing(names: Iterable[str]) -> Unavailable | None:
 @cache  # by the file's bytes, so a changed file is read again
 def _checked(data: bytes, source: str, entry: Entry) -> Instance:
     with warnings.catch_warnings(action="ignore", category=InputNote):
-        instance = reader.parse(data, source)
+        instance = detect.parse(data, source)
     if instance.fingerprint != entry.fingerprint:
         raise ValueError(
             f"{source}: these are not the costs of {entry.name} (the fingerprint differs); "

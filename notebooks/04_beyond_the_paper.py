@@ -39,11 +39,11 @@ import numpy as np
 import pandas as pd
 
 import bbbc
-from bbbc.experiment import candidates
 from bbbc.library import LARGE_NAMES
 from bbbc.study import plots, published, stats, store
 from bbbc.study.article import Article
 from bbbc.study.settings import Settings, split_names
+from bbbc.sweeps import candidates
 
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, reading, seed)
 added = () if settings.generated else split_names(large)

@@ -37,12 +37,12 @@ import pandas as pd
 
 import bbbc
 from bbbc import Population, library
-from bbbc.experiment import candidates
 from bbbc.methods import plain
 from bbbc.study import plots, published, stats, store
 from bbbc.study.article import Article
 from bbbc.study.experiments import Experiments
 from bbbc.study.settings import Settings, split_names
+from bbbc.sweeps import candidates
 
 folder = store.locate(out, study)
 stored_runs, settings = store.read_tables(folder)

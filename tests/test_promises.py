@@ -12,12 +12,12 @@ import pytest
 from conftest import ROOT
 
 import bbbc
-from bbbc.experiment import OPTIONS, run_seed
 from bbbc.methods import plain
 from bbbc.methods.options import Options
 from bbbc.study import convergence, plots, retired, screen, stats
 from bbbc.study.article import Article
 from bbbc.study.settings import Settings
+from bbbc.sweeps import OPTIONS, run_seed
 
 RELEASED = ROOT / "tests/released"
 STORED_RUNS = {

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bbbc
+from bbbc.formats.detect import parse
 from bbbc.formats.text import InputNote
-from bbbc.reader import parse
 
 FIXED, SERVICE = [400.5, 300], [[10, 20.25, 1900], [60, 50, 15]]
 ORLIB = "2 3\ncapacity 400.5\ncapacity 300.\n1\n10 60\n1\n20.25 50\n1\n1900 15\n"

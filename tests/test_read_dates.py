@@ -5,8 +5,8 @@ from datetime import datetime, time, timedelta
 import pytest
 from test_read_tables import as_csv, as_workbook, content, turned, with_column
 
+from bbbc.formats.detect import parse
 from bbbc.formats.text import InputNote
-from bbbc.reader import parse
 
 SMALL = [["Site", "Fixed cost", "Bakery", "Clinic"], ["N", 45000, 10, 20], ["S", 50000, 1e30, 5]]
 LARGE = [SMALL[0], ["N", 100, 30000, 20000], ["S", 120, 25000, 50000]]

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import bbbc
 from bbbc import library
+from bbbc.formats.detect import parse
 from bbbc.formats.text import InputNote
-from bbbc.reader import parse
 
 INPUTS = ROOT / "tests/inputs"
 pytestmark = pytest.mark.filterwarnings("ignore::bbbc.formats.text.InputNote")

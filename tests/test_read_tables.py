@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 
 import bbbc
 from bbbc.formats import text
+from bbbc.formats.detect import parse
 from bbbc.formats.text import InputNote
-from bbbc.reader import parse
 
 INPUTS = ROOT / "tests/inputs"
 CLEAN = (INPUTS / "clean.txt").read_bytes()

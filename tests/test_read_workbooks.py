@@ -18,8 +18,8 @@ from test_read_tables import (
 )
 
 import bbbc
+from bbbc.formats.detect import parse
 from bbbc.formats.text import InputNote
-from bbbc.reader import parse
 
 pytestmark = pytest.mark.filterwarnings("ignore::bbbc.formats.text.InputNote")
 

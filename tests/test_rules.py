@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from test_paper_method import assert_same_run, options
 
 import bbbc
-from bbbc.experiment import OPTIONS
 from bbbc.methods import fast, plain
 from bbbc.methods.options import Options
+from bbbc.sweeps import OPTIONS
 
 INSTANCE = random_instance(20, 9)
 SMALL = dict(runs=12, max_evaluations=400, progress=False)

@@ -5,8 +5,8 @@ from conftest import random_instance
 
 import bbbc
 from bbbc import library
-from bbbc.experiment import OPTIONS, run_seed
 from bbbc.study import published
+from bbbc.sweeps import OPTIONS, run_seed
 
 A, B = random_instance(20, 9), random_instance(30, 9)
 GRID = dict(runs=12, crunch=["center", "best"], l=[1, 2], max_evaluations=400, progress=False)

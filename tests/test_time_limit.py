@@ -6,9 +6,9 @@ from conftest import random_instance
 
 import bbbc
 from bbbc import solver
-from bbbc.experiment import OPTIONS
 from bbbc.methods import cyclic, fast, plain
 from bbbc.methods.options import Options
+from bbbc.sweeps import OPTIONS
 
 INSTANCE = random_instance(70, 30)
 

@@ -13,11 +13,13 @@ import numpy as np
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from .. import checks, files, library, reader
+from .. import checks, files, library
+from ..formats import detect
 from ..instance import Instance
 from ..methods.options import METHODS
 from ..result import Found, Result
 
+LAYOUT = ("encoding", "decimal", "format", "fixed_cost", "sheet")  # the arguments of `read`
 PLOT_FORMATS = ("png", "pdf", "svg")
 # Shown only on a terminal, and not for a run that is over at once.
 BAR = dict(bar_format="{l_bar}{bar}| {elapsed}{postfix}", disable=None, delay=0.5, leave=False)
@@ -46,9 +48,9 @@ def solve_and_report(
     if method == "exact" and (runs is not None or plot):
         raise ValueError("--runs and --plot are for the searches, not for --method exact")
     _check_paths(Path(instance), solution, plot)
-    layout = {key: options.pop(key) for key in ("encoding", "decimal", "format") if key in options}
+    layout = {key: options.pop(key) for key in LAYOUT if key in options}
     is_name = instance.isalnum() and not Path(instance).is_file()
-    problem = library.load(instance) if is_name else reader.read(instance, **layout)
+    problem = library.load(instance) if is_name else detect.read(instance, **layout)
     if method != "paper" and options.keys() & {"crunch", "l", "reading"}:
         warnings.warn("--crunch, -l and --reading apply only to --method paper", stacklevel=1)
 
@@ -86,7 +88,7 @@ def _run(
 
     seeds = [seed]
     if runs is not None:
-        from ..experiment import plan
+        from ..sweeps import plan
 
         seeds = [row["seed"] for row in plan(instance, runs, seed, **options)]
     latest: dict[int, Found] = {}

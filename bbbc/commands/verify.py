@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from .. import checks, library
-from ..experiment import execute
 from ..instance import Instance
 from ..study import convergence, latex, store, tables
+from ..sweeps import execute
 
 LAST_BITS = 1e-14  # of a float, as a share of it
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .. import checks, experiment, generated, library
+from .. import checks, generated, library, sweeps
 from ..instance import Instance
 from ..methods.options import Options
 from ..reading import Reading
@@ -135,7 +135,7 @@ class Settings:
     def sweep(self, **grid: Any) -> pd.DataFrame:
         """`bbbc.sweep` under these settings, with `checkpoints`, `facts` and each run's `gap`."""
         arguments: dict[str, Any] = self.protocol | {"checkpoints": self.checkpoints} | grid
-        runs = experiment.sweep(self.load(), **arguments).join(self.facts(), "instance")
+        runs = sweeps.sweep(self.load(), **arguments).join(self.facts(), "instance")
         return runs.assign(gap=gap(runs.cost, runs.optimum))
 
     def __str__(self) -> str:

@@ -13,9 +13,9 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__, library
-from ..experiment import OPTIONS, run_seed
 from ..instance import Instance
 from ..reading import Reading
+from ..sweeps import OPTIONS, run_seed
 from . import convergence, folders, published, tables
 from .settings import Settings, optimum
 from .stats import CELL, gap

@@ -6,11 +6,11 @@ from itertools import islice, pairwise
 from os import PathLike
 from pathlib import Path
 
-from . import checks
-from .formats import benchmark, delimited, packed, table, text
-from .formats.figures import marks
-from .formats.text import LOOKAHEAD, Setting, Texts, words
-from .instance import Instance
+from .. import checks
+from ..instance import Instance
+from . import benchmark, delimited, packed, table, text
+from .figures import marks
+from .text import LOOKAHEAD, Setting, Texts, words
 
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -47,7 +47,7 @@ def parse(
     try:
         data = packed.unpack(data)
         if data.startswith(b"PK\x03\x04"):
-            from .formats import sheets  # openpyxl is slow to import
+            from . import sheets  # openpyxl is slow to import
 
             instance = sheets.parse(data, decimal, source, orlib=bool(format))
         else:
