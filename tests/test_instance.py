@@ -1,4 +1,7 @@
-"""Ordinary mistakes with an `Instance` give the right answer, a warning or an error."""
+"""Ordinary mistakes with an `Instance` give the right answer or an error."""
+
+import itertools
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -27,34 +30,39 @@ def test_a_mask_of_the_wrong_length_is_refused():
         INSTANCE.cost([True, False])
 
 
-def test_integers_that_look_like_a_mask_draw_a_warning():
-    with pytest.warns(UserWarning, match=r"astype\(bool\)"):
-        bbbc.minimize(INSTANCE.cost, 3, max_evaluations=99)
+@pytest.mark.parametrize("x", [[1, 0, 1], [0, 0, 1], [1, 1, 1], [0, 0, 0]])
+@pytest.mark.parametrize("dtype", [int, np.uint8, np.int32])
+def test_what_could_be_a_mask_or_indices_is_refused(x, dtype):
+    for method in INSTANCE.cost, INSTANCE.cost_parts, INSTANCE.assign:
+        with pytest.raises(ValueError, match=r"np.array\(x, bool\).*np.unique\(x\)"):
+            method(np.array(x, dtype))
+
+
+def test_ordinary_indices_are_no_mask():
+    tiny = bbbc.Instance([4, 3], [[1, 2, 9], [6, 5, 1]])
+    assert [tiny.cost(x) for x in ([0], [1], [0, 1], [0, 0, 1])] == [16, 15, 11, 11]
+    assert [INSTANCE.cost(x) for x in ([1, 0], [2, 0, 1], [2, 2, 2])] == [11, 57, 50]
+    assert bbbc.Instance([4], [[1]]).cost([0]) == 5
+    with pytest.raises(ValueError, match="a mask or indices"):
+        tiny.cost([1, 0])
 
 
 def test_an_assignment_of_zeros_and_ones_is_no_mask():
-    result = bbbc.solve(INSTANCE)
+    result = pickle.loads(pickle.dumps(bbbc.solve(INSTANCE)))
     assert result.assignment.tolist() == [0, 0, 1]
     assert INSTANCE.cost(result.assignment) == INSTANCE.cost(result.open) == 11
 
 
-@pytest.mark.parametrize(
-    "fixed, names",
-    [(FIXED.sort_index(), {}), (FIXED, {"facilities": SITES[::-1]}), (FIXED, {"customers": "cba"})],
-)
-def test_labels_in_different_orders_are_refused(fixed, names):
-    with pytest.raises(ValueError, match="different orders"):
-        bbbc.Instance(fixed, SERVICE, **names)
-
-
-def test_row_numbers_in_different_orders_are_refused_too():
-    with pytest.raises(ValueError, match="different orders"):
-        bbbc.Instance(pd.Series([4, 3, 50]).sort_values(), SERVICE.reset_index(drop=True))
-
-
-def test_a_transposed_frame_draws_a_warning():
-    with pytest.warns(UserWarning, match="transpose"):
-        bbbc.Instance(FIXED, SERVICE.T)
+@pytest.mark.parametrize("order", list(itertools.permutations(SITES)))
+def test_pandas_objects_are_paired_by_label(order):
+    order = list(order)
+    assert bbbc.Instance(FIXED[order], SERVICE).fingerprint == INSTANCE.fingerprint
+    shuffled = SERVICE.loc[order, ["c", "a", "b"]]
+    for fixed in FIXED, FIXED[order], [4, 3, 50]:
+        named = bbbc.Instance(fixed, shuffled, facilities=SITES, customers=list("abc"))
+        assert named.fixed_costs.tolist() == [4, 3, 50]
+        assert named.service_costs.tolist() == [[1, 2, 9], [6, 5, 1], [0, 0, 0]]
+        assert named.service_costs.flags.c_contiguous and not named.service_costs.flags.writeable
 
 
 def labelled(fixed, rows, columns="abc", **names):
@@ -62,44 +70,33 @@ def labelled(fixed, rows, columns="abc", **names):
     return bbbc.Instance(pd.Series(FIXED.to_numpy(), fixed), frame, **names)
 
 
-SPELLINGS = [
-    ([1, 2, 3], ["1", "2", "3"]),
-    ([1.0, 2.0, 3.0], ["1", "2", "3"]),
-    ([1, 2, 3], ["1.0", "2.0", "3.0"]),
-    ([0, 10, 20], ["000", "010", "020"]),
-    ([1, 2, 3], [" 1", " 2", "3 "]),
-    ([10**18 + i for i in range(3)], [str(10**18 + i) for i in range(3)]),
-    (SITES, ["North ", "SOUTH", "dear\xa0"]),
-]
-
-
-@pytest.mark.parametrize("ours, theirs", SPELLINGS)
-def test_spelling_does_not_hide_another_order(ours, theirs):
-    mixed = [ours[2], *ours[:2]]
-    for mistake in (
-        dict(fixed=mixed, rows=theirs),
-        dict(fixed=theirs, rows=mixed),
-        dict(fixed=mixed, rows=None, facilities=theirs),
-        dict(fixed=None, rows=mixed, facilities=theirs),
-        dict(fixed=None, rows=None, columns=mixed, customers=theirs),
-    ):
-        with pytest.raises(ValueError, match="different orders"):
-            labelled(**mistake)
-    assert labelled(ours, theirs, facilities=theirs).fingerprint == INSTANCE.fingerprint
-
-
-def test_labels_that_differ_only_in_case_have_an_order():
-    with pytest.raises(ValueError, match="different orders"):
-        labelled(["a", "A", "b"], ["A", "a", "b"])
+def test_a_number_is_paired_with_its_text():
+    assert labelled([3, 1, 2], ["1", "2", "3"]).fixed_costs.tolist() == [3, 50, 4]
 
 
 @pytest.mark.parametrize(
-    "rows, columns",
-    [([2, 3, 4], "abc"), (["7", "8", "9"], "abc"), (range(4, 7), "abc"), (SITES, "123")],
+    "fixed, rows, names",
+    [
+        (SITES, list("abc"), {}),  # as when the frame is transposed
+        (SITES, ["South", "North", "Dear"], {}),
+        ([1, 2, 3], [2, 3, 4], {}),
+        ([1.0, 2.0, 3.0], ["2", "1", "3"], {}),
+        ([0, 2, 5], SITES, {}),
+        (["a", "a", "b"], ["a", "b", "a"], {}),
+        ([1, 2, 3], [1, 2, 3], {"facilities": SITES}),
+        (SITES, None, {"facilities": list("xyz")}),
+        (None, None, {"customers": list("xyz")}),
+    ],
 )
-def test_numbers_that_differ_draw_the_warning(rows, columns):
-    with pytest.warns(UserWarning, match="different labels"):
-        labelled([1, 2, 3], rows, columns)
+def test_labels_that_do_not_match_are_refused(fixed, rows, names):
+    with pytest.raises(ValueError, match="do not match.*to_numpy"):
+        labelled(fixed, rows, **names)
+
+
+@pytest.mark.parametrize("fixed, rows", [([1, 0, 2], None), (None, ["1", "0", "2"])])
+def test_shuffled_row_numbers_beside_a_default_index_are_refused(fixed, rows):
+    with pytest.raises(ValueError, match="different orders"):
+        labelled(fixed, rows)
 
 
 @pytest.mark.parametrize(
@@ -107,10 +104,11 @@ def test_numbers_that_differ_draw_the_warning(rows, columns):
     [
         (None, [101, 102, 103], ()),
         (SITES, None, ()),
-        ([0, 2, 5], SITES, ()),
+        (None, ["0", "1", "2"], ()),
+        ([2, 0, 1], [2, 0, 1], ()),
+        ([7, 7, 8], [7, 7, 8], ()),
         (None, None, ["2", "0", "1"]),
-        ([1, 2, 3], [1, 2, 3], SITES),
     ],
 )
-def test_row_numbers_and_new_names_say_nothing(fixed, rows, names):
+def test_a_default_index_or_the_same_labels_pair_by_position(fixed, rows, names):
     assert labelled(fixed, rows, facilities=names).fingerprint == INSTANCE.fingerprint
