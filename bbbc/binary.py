@@ -1,8 +1,7 @@
 """`minimize`: the same searches on any function of bits."""
 
-import warnings
 from collections.abc import Callable
-from math import ceil
+from math import ceil, isclose
 from typing import Any
 
 import numpy as np
@@ -36,8 +35,8 @@ def minimize(
         Takes an integer array of shape ``(n_bits,)`` and returns its cost, or ``inf`` if it is
         infeasible. Costs may be zero or negative. Eq. 1, which needs positive ones, then gives
         all the weight to the zeros, or first raises all costs by twice the size of the lowest.
-        Changing the array does not change the search, and ``x`` is the vector as it was passed
-        in. So if the objective repairs its argument, repair ``x`` too; a warning says so.
+        It may repair the array in place. That does not steer the search, but ``x`` is then the
+        repaired vector, once a last call, not counted in ``nfev``, has confirmed its cost.
     batch
         If true, `objective` takes ``(candidates, n_bits)`` and returns one cost per row.
     method
@@ -49,32 +48,36 @@ def minimize(
         With ``x``, ``fun``, ``nfev``, ``nit`` (``nfev`` in whole populations), ``success``
         (a feasible vector was found; it is not proved optimal), ``status`` and ``message``.
     """
-    if not callable(objective):
-        raise TypeError(f"objective must be callable; got {type(objective).__name__}")
     n = checks.whole("n_bits", n_bits, 1)
     method = checks.one_of("method", method, ("paper", "cyclic"))
     options = Options.checked(crunch, l, reading, population, max_evaluations, target, seed)
     if callable(crunch) and method != "paper":
         warn_unused(method, [crunch])
 
+    lowest = np.inf
+    repaired = np.zeros(n, int)  # what the objective left of the first vector to cost `lowest`
+
     def price(bits: np.ndarray) -> np.ndarray:
+        nonlocal lowest, repaired
         rows = bits.astype(int)  # a copy, which the objective is free to change
-        returned = objective(rows) if batch else [objective(row) for row in rows]
-        if not np.array_equal(rows, bits):
-            warnings.warn(
-                "the objective changed its argument; x will be the vector before that change, "
-                "so apply the same repair to it",
-                stacklevel=1,
-            )
-        return _checked(returned, bits)
+        costs = _checked(objective(rows) if batch else [objective(row) for row in rows], bits)
+        if costs.min() < lowest:
+            lowest = costs.min()
+            repaired = rows[costs.argmin()].copy()
+        return costs
 
     if method == "paper":
         found = plain.search(price, n, options)
     else:
         found = cyclic.search_objective(lambda bits: float(price(bits[None])[0]), n, options)
+    x = found.bits.astype(int)
+    # An objective may have used its argument as scratch space, rather than repaired it.
+    is_changed = (repaired != x).any() and set(repaired) <= {0, 1}
+    if is_changed and isclose(price(repaired[None])[0], found.cost):
+        x = repaired
     ending = "Reached the target." if found.cost <= options.target else "Used the whole budget."
     return OptimizeResult(
-        x=found.bits.astype(int),
+        x=x,
         fun=found.cost,
         nfev=found.evaluations,
         nit=ceil(found.evaluations / options.population),

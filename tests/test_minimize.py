@@ -52,13 +52,38 @@ def test_a_bad_return_value_is_explained(returned):
         bbbc.minimize(lambda x: returned, 3)
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_a_repair_in_place_draws_a_warning_and_does_not_steer_the_search(variant):
-    def repairing(x):
-        x[0] = 1
-        return x.sum()
+@pytest.mark.parametrize("batch", [False, True])
+def test_a_repair_in_place_is_returned_and_does_not_steer_the_search(variant, batch):
+    weights, values = np.random.default_rng(0).integers(1, 50, (2, 20))
 
-    with pytest.warns(UserWarning, match="changed its argument"):
-        repaired = bbbc.minimize(repairing, 5, max_evaluations=200, **variant)
-    copied = bbbc.minimize(lambda x: repairing(x.copy()), 5, max_evaluations=200, **variant)
-    assert repaired.x.tolist() == copied.x.tolist()
+    def run(copy):
+        rng, calls = np.random.default_rng(1), []
+
+        def repairing(given):
+            calls.append(given.tolist())
+            rows = np.atleast_2d(given.copy() if copy else given)
+            for x in rows:
+                while x @ weights > 60:  # at random, so repairing the answer again would not do
+                    x[rng.choice(np.flatnonzero(x))] = 0
+            return -(rows @ values) if batch else -(rows[0] @ values)
+
+        return bbbc.minimize(repairing, 20, batch=batch, max_evaluations=200, **variant), calls
+
+    (repaired, calls), (copied, same_calls) = run(copy=False), run(copy=True)
+    assert repaired.x @ weights <= 60 < copied.x @ weights
+    assert -(repaired.x @ values) == repaired.fun == copied.fun
+    assert calls[:-1] == same_calls and repaired.nfev == 200
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize("scribble", [np.ndarray.sort, lambda x: x.fill(0), lambda x: x.fill(7)])
+def test_an_argument_used_as_scratch_space_is_no_repair(variant, scribble):
+    def distance(x):
+        cost = (x != [1, 0, 1, 0]).sum()
+        scribble(x)
+        return cost
+
+    result = bbbc.minimize(distance, 4, max_evaluations=400, **variant)
+    assert (result.x.tolist(), result.fun) == ([1, 0, 1, 0], 0)
