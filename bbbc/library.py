@@ -9,10 +9,12 @@ from functools import cache
 from http.client import HTTPException
 from pathlib import Path
 from typing import NamedTuple
+from urllib.error import HTTPError, URLError
 from urllib.request import urlopen
 
 import certifi
 from platformdirs import user_cache_path
+from tenacity import retry, retry_if_exception, stop_after_attempt, wait_exponential
 
 from . import files
 from .formats import detect
@@ -30,7 +32,7 @@ HOW_TO_GET = (
     "To use the paper's instances, put cap71.txt to cap134.txt and capa.txt to capc.txt from "
     f"{SOURCES[0].removesuffix('{name}.txt')} in a folder, and set BBBC_DATA to it."
 )
-TIMEOUT = 20  # seconds of silence from a server
+TIMEOUT = 10  # seconds of silence from a server
 LARGEST_DOWNLOAD = 10_000_000  # bytes; the largest file has 1.2 million
 _FAILED: set[str] = set()  # sources, which are then asked last: a silent one is slow to fail
 
@@ -83,7 +85,7 @@ def load(name: str) -> Instance:
         )
     entry = catalogue()[key]
     folder = data_folder()
-    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
+    for path in sorted(folder.glob("*")):
         if path.name.lower() in (f"{key}.txt", key):
             return _checked(path.read_bytes(), str(path), entry)
     return _download(entry, folder)
@@ -111,6 +113,7 @@ def _checked(data: bytes, source: str, entry: Entry) -> Instance:
     return Instance(instance.fixed_costs, instance.service_costs, entry.name)
 
 
+@cache  # for when the file cannot be kept
 def _download(entry: Entry, folder: Path) -> Instance:
     name = entry.name
     absent = f"{name}.txt is not in {folder}"
@@ -120,14 +123,14 @@ def _download(entry: Entry, folder: Path) -> Instance:
     offline = os.environ.get("BBBC_OFFLINE", "").lower() not in ("", "0", "false", "no")
     if offline:
         raise Unavailable(f"{absent}, and was not downloaded (BBBC_OFFLINE is set). {HOW_TO_GET}")
-    trust = ssl.create_default_context()
-    trust.load_verify_locations(certifi.where())  # python.org's builds for macOS know no roots
+    mirror = os.environ.get("BBBC_MIRROR")
+    sources = [mirror.rstrip("/") + "/{name}.txt"] if mirror else SOURCES
+    group = "a-c" if name in LARGE_NAMES else f"{name[3:-1]}0"
     failures = []
-    for source, address in _addresses(name).items():
+    for source in sorted(sources, key=lambda source: source in _FAILED):
+        address = source.format(name=name, group=group)
         try:
-            with urlopen(address, timeout=TIMEOUT, context=trust) as response:
-                data = response.read(LARGEST_DOWNLOAD)
-            instance = _checked(data, name, entry)
+            data = _fetch(address, entry)
         except (OSError, HTTPException, ValueError) as error:
             failures.append(f"{address}: {error}")
             _FAILED.add(source)
@@ -135,15 +138,35 @@ def _download(entry: Entry, folder: Path) -> Instance:
         try:
             files.write(folder / f"{name}.txt", data)
         except OSError as error:
-            warnings.warn(f"{name} was downloaded but not kept: {error}", InputNote, stacklevel=3)
-        return instance
+            _note_once(f"downloads cannot be kept in {folder} ({error.strerror}); set BBBC_DATA")
+        return _checked(data, name, entry)
     raise Unavailable(f"{absent}, and was not downloaded ({'; '.join(failures)}). {HOW_TO_GET}")
 
 
-def _addresses(name: str) -> dict[str, str]:
-    """By source, in the order in which to ask."""
-    if mirror := os.environ.get("BBBC_MIRROR"):
-        return {mirror: f"{mirror.rstrip('/')}/{name}.txt"}
-    group = "a-c" if name in LARGE_NAMES else f"{name[3:-1]}0"
-    in_order = sorted(SOURCES, key=lambda source: source in _FAILED)
-    return {source: source.format(name=name, group=group) for source in in_order}
+def _may_pass(error: BaseException) -> bool:
+    """Not a missing file, an unknown host or a bad certificate. A wrong body may be a short one."""
+    if isinstance(error, HTTPError):
+        return error.code == 429 or error.code >= 500
+    if isinstance(error, URLError):
+        return isinstance(error.reason, ConnectionError | TimeoutError)
+    return isinstance(error, Exception)  # anything but Ctrl-C
+
+
+@retry(
+    retry=retry_if_exception(_may_pass),
+    stop=stop_after_attempt(4),
+    wait=wait_exponential(0.5),
+    reraise=True,
+)
+def _fetch(address: str, entry: Entry) -> bytes:
+    trust = ssl.create_default_context()
+    trust.load_verify_locations(certifi.where())  # python.org's builds for macOS know no roots
+    with urlopen(address, timeout=TIMEOUT, context=trust) as response:
+        data = response.read(LARGEST_DOWNLOAD)
+    _checked(data, entry.name, entry)
+    return data
+
+
+@cache  # Python forgets that it has given a warning whenever the filters change
+def _note_once(message: str) -> None:
+    warnings.warn(message, InputNote, stacklevel=1)

@@ -30,15 +30,21 @@ def server(monkeypatch, tmp_path, certificate):
         def do_GET(self):
             requests.append(self.path)
             kind = self.path.split("/")[1]
+            if kind.startswith("twice-"):  # a fault that passes
+                kind = kind.removeprefix("twice-") if len(requests) <= 2 else "good"
             if kind == "silent":
                 release.wait(30)
+            if kind in ("silent", "reset"):
                 return
             bodies = {
                 "page": b"<html>Moved</html>",
                 "other": GOOD.replace(b"3", b"7"),
                 "cut": GOOD[:9],
+                "short": GOOD[:9],
             }
-            self.send_response(404 if kind == "gone" else 200)
+            self.send_response(int(kind) if kind.isdigit() else 200)
+            if kind == "short":
+                self.send_header("Content-Length", len(GOOD))
             self.end_headers()
             self.wfile.write(bodies.get(kind, GOOD))
 
@@ -60,9 +66,11 @@ def server(monkeypatch, tmp_path, certificate):
             return base, requests
 
         sources("good")
-        entry = library.Entry("cap71", 9.5, bbbc.Instance([4], [[2.5, 3]]).fingerprint)
-        monkeypatch.setattr(library, "catalogue", lambda: {"cap71": entry})
+        fingerprint = bbbc.Instance([4], [[2.5, 3]]).fingerprint
+        entries = {name: library.Entry(name, 9.5, fingerprint) for name in ("cap71", "cap72")}
+        monkeypatch.setattr(library, "catalogue", lambda: entries)
         monkeypatch.setattr(library, "TIMEOUT", 1)
+        monkeypatch.setattr(library._fetch.retry, "sleep", lambda seconds: None)
         monkeypatch.setattr(library, "_FAILED", set())
         monkeypatch.setenv("BBBC_DATA", str(tmp_path))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -72,25 +80,41 @@ def server(monkeypatch, tmp_path, certificate):
         running.shutdown()
 
 
-@pytest.mark.parametrize("fault", ["gone", "page", "other", "cut", "silent"])
-def test_the_second_source_is_used_and_only_once(server, tmp_path, fault):
+@pytest.mark.parametrize("fault", ["503", "500", "429", "reset", "silent", "short", "cut"])
+def test_a_passing_fault_is_retried(server, tmp_path, fault):
+    _, requests = server(f"twice-{fault}")
+    assert bbbc.load("cap71").cost([0]) == 9.5
+    assert len(requests) == 3 and (tmp_path / "cap71.txt").read_bytes() == GOOD
+
+
+@pytest.mark.parametrize(
+    "fault, tries", [("404", 1), ("403", 1), ("503", 4), ("page", 4), ("other", 4), ("cut", 4)]
+)
+def test_the_second_source_is_used_and_only_once(server, tmp_path, fault, tries):
     _, requests = server(fault, "good")
     assert bbbc.load("CAP71").cost([0]) == bbbc.load("cap71").cost([0]) == 9.5
-    assert requests == [f"/{fault}/70/cap71.txt", "/good/70/cap71.txt"]
+    assert requests == [f"/{fault}/70/cap71.txt"] * tries + ["/good/70/cap71.txt"]
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [GOOD]
 
 
-def test_a_source_that_has_failed_is_asked_last(server, tmp_path):
-    _, requests = server("silent", "good")
-    for _ in range(3):
-        bbbc.load("cap71")
-        (tmp_path / "cap71.txt").unlink()
-    assert [path.split("/")[1] for path in requests] == ["silent", "good", "good", "good"]
+def test_a_source_that_has_failed_is_asked_last(server):
+    _, requests = server("404", "good")
+    assert library.missing(["cap71", "cap72"]) is None
+    assert [path.split("/")[1] for path in requests] == ["404", "good", "good"]
+
+
+def test_an_unwritable_cache_is_said_once_and_costs_no_requests(server, tmp_path, monkeypatch):
+    _, requests = server("good")
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("BBBC_DATA", str(tmp_path / "file/cache"))
+    with pytest.warns(UserWarning, match="cannot be kept.*BBBC_DATA") as notes:
+        assert library.missing(["cap71", "cap72"] * 3) is None
+    assert (len(notes), len(requests)) == (1, 2)
 
 
 def test_a_failed_download_leaves_nothing(server, tmp_path):
     server("cut", "other")
-    with pytest.raises(library.Unavailable, match="cut off.*fingerprint.*BBBC_DATA"):
+    with pytest.raises(library.Unavailable, match="/cut/.*fingerprint.*BBBC_DATA"):
         bbbc.load("cap71")
     assert not list(tmp_path.iterdir())
 
@@ -127,7 +151,7 @@ class TestOverHttps:
 
 
 def test_offline_and_mirror(server, monkeypatch):
-    base, requests = server("gone")
+    base, requests = server("404")
     monkeypatch.setenv("BBBC_MIRROR", f"{base}/mirror/")
     with monkeypatch.context() as offline, pytest.raises(library.Unavailable, match="BBBC_OFFLINE"):
         offline.setenv("BBBC_OFFLINE", "1")
