@@ -36,10 +36,41 @@ def test_the_gap_is_given_only_where_the_optimum_is_known(cli, table, monkeypatc
     assert "Gap     37.5000% above the optimum, 8.000\n" in cli("solve", table)[1]
 
 
-def test_cyclic_is_suggested_only_when_no_method_was_named(cli, table):
-    notes = cli("solve", table, "--json")[2]
-    assert notes.count("\n") == 1 and "--method cyclic" in notes
-    assert cli("solve", table, "--method", "paper")[2] == ""
+@pytest.mark.parametrize(
+    "options, method",
+    [
+        ("", "cyclic"),
+        ("--population 9 --runs 2", "cyclic"),
+        ("--method paper", "paper"),
+        ("--crunch best", "paper"),
+        ("-l 1", "paper"),
+        ("--reading literal", "paper"),
+    ],
+)
+def test_cyclic_runs_unless_the_papers_method_is_asked_for(cli, table, options, method):
+    status, text, notes = cli("solve", table, *options.split())
+    answer = json.loads(cli("solve", table, *options.split(), "--json")[1])
+    assert (status, notes, answer["method"]) == (0, "", method)
+    assert f"Method  {answer['method_title']}: seed" in text
+    assert ("not the paper's" in text) == (method == "cyclic")
+
+
+def test_a_half_is_rounded_up_wherever_it_is_printed(cli, tmp_path, monkeypatch):
+    (path := tmp_path / "tie.csv").write_text("site,fixed,a\nonly,1000,1.5625\n")
+    monkeypatch.setattr("bbbc.library.known_optimum", lambda instance: 1000.0625)
+    text = cli("solve", path, "--runs", 2)[1]
+    assert text.splitlines()[3].split() == ["1,001.563", "0.000", "1,001.563", "1,001.563"]
+    assert "1,001.563 = 1,000.000 fixed + 1.563 service" in text
+    assert "above the optimum, 1,000.063\n" in text
+
+
+@needs_orlib
+@pytest.mark.parametrize("name", ["cap101", "cap103", "cap131", "cap133"])
+def test_an_optimum_is_printed_as_in_table_1(cli, name):
+    rows = (ROOT / "data/tables/table_1.md").read_text("utf-8").splitlines()
+    (printed,) = (row.split(" | ")[4] for row in rows if name in row)
+    assert f"Cost    {printed} = " in cli("solve", name)[1]
+    assert f"the optimum, {printed}\n" in cli("solve", name, "--max-evaluations", 1)[1]
 
 
 def test_runs_are_summarised_and_the_best_repeats(cli):
@@ -62,6 +93,25 @@ def test_a_solution_is_written_through_a_link(cli, table, tmp_path):
     assert (tmp_path / "real").read_text() == "0 0 1 11.00000\n"
 
 
+@pytest.mark.parametrize("option", ["--solution", "--plot"])
+def test_an_output_that_cannot_be_written_is_found_first(cli, table, tmp_path, option):
+    (tmp_path / "folder.png").mkdir()
+    for path in table / "below_a_file.png", tmp_path / "folder.png":
+        status, out, error = cli("solve", table, option, path)
+        assert (status, out, error.count("\n")) == (1, "", 1)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no /dev/stdout")
+def test_a_solution_may_go_to_standard_output(table, tmp_path):
+    done = python("-m", "bbbc", "solve", table, "--solution", "/dev/stdout", cwd=tmp_path)
+    assert done.stdout.endswith("  South: c\n0 0 1 11.00000\n")
+
+
+def test_a_name_cannot_drive_the_terminal(cli, tmp_path):
+    (path := tmp_path / "{x}\x1b[2J.csv").write_text(TABLE)
+    assert "{x}?[2J" in cli("solve", path)[1]
+
+
 def test_the_input_is_never_overwritten(cli, table):
     assert cli("solve", table, "--solution", table)[0] == 1
     assert table.read_text() == TABLE
@@ -75,6 +125,9 @@ def test_the_input_is_never_overwritten(cli, table):
         ("solve generated16a --time-limit 0", "time_limit must be"),
         ("solve generated16a --runs 0", "runs must be"),
         ("solve generated16a --plot a.doc", "--plot"),
+        ("solve generated16a --method cyclic --crunch best", "for --method paper"),
+        ("solve generated16a --method exact -l 2", "for --method paper"),
+        ("solve generated16a --method random --reading literal", "for --method paper"),
         ("reproduce --suite orlib", "BBBC_DATA"),
         ("reproduce --runs 1", "runs"),
         ("reproduce --reading litteral", "reading"),
@@ -92,7 +145,7 @@ def test_bad_commands_get_one_line_and_write_nothing(cli, tmp_path, monkeypatch,
 
 @needs_orlib
 def test_solve_gives_the_row_of_table_5(cli):
-    answer = json.loads(cli("solve", "cap101", "--runs", 30, "--json")[1])
+    answer = json.loads(cli("solve", "cap101", "--method", "paper", "--runs", 30, "--json")[1])
     row = ",".join(f"{answer[key]:.3f}" for key in ("mean", "std", "best", "worst"))
     assert f"cap101,{row}\n" in (ROOT / "data/tables/table_5.csv").read_text()
 

@@ -1,41 +1,44 @@
 """`bbbc solve`: one instance, reported for people or for programs."""
 
 import json
-import sys
 import textwrap
-import warnings
 from collections.abc import Iterator
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from functools import partial
+from math import isclose
 from pathlib import Path
+from statistics import mean, stdev
 from typing import Any
 
-import numpy as np
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from .. import checks, files, library
 from ..formats import detect
 from ..instance import Instance
-from ..methods.options import METHODS
 from ..result import Found, Result
 
 LAYOUT = ("encoding", "decimal", "format", "fixed_cost", "sheet")  # the arguments of `read`
-PLOT_FORMATS = ("png", "pdf", "svg")
 # Shown only on a terminal, and not for a run that is over at once.
 BAR = dict(bar_format="{l_bar}{bar}| {elapsed}{postfix}", disable=None, delay=0.5, leave=False)
 TITLES = {
     "paper": "the paper's BB-BC",
-    "cyclic": "cyclic BB-BC (this project's method)",
+    "cyclic": "cyclic BB-BC (this project's method, not the paper's)",
     "exact": "HiGHS",
     "random": "uniform random search",
     "restarts": "restarted local search",
 }
+AMOUNTS = ("cost", "fixed_cost", "service_cost", "optimum", "lower_bound")
+SUMMARY = ("mean", "std", "best", "worst")
+STATISTICS = """\
+              Mean               Std              Best             Worst
+{mean:>18}{std:>18}{best:>18}{worst:>18}
+"""
 Facts = dict[str, Any]  # what --json prints, and the text is made from
 
 
 def solve_and_report(
     instance: str,
-    method: str | None = None,
     runs: int | None = None,
     jobs: int = -1,
     as_json: bool = False,
@@ -43,22 +46,31 @@ def solve_and_report(
     plot: Path | None = None,
     **options: Any,
 ) -> None:
-    named = method is not None
-    method = checks.one_of("method", method, METHODS) if named else "paper"
+    needs_paper = options.keys() & {"crunch", "l", "reading"}
+    method = options.pop("method", "paper" if needs_paper else "cyclic")
+    method = checks.one_of("method", method, TITLES)
+    if needs_paper and method != "paper":
+        raise ValueError(f"--crunch, -l and --reading are for --method paper, not {method}")
     if method == "exact" and (runs is not None or plot):
         raise ValueError("--runs and --plot are for the searches, not for --method exact")
-    _check_paths(Path(instance), solution, plot)
+    if plot:
+        checks.one_of("the extension of --plot", plot.suffix[1:], ("png", "pdf", "svg"))
+    _check_outputs(Path(instance), solution, plot)
     layout = {key: options.pop(key) for key in LAYOUT if key in options}
     is_name = instance.isalnum() and not Path(instance).is_file()
     problem = library.load(instance) if is_name else detect.read(instance, **layout)
-    if method != "paper" and options.keys() & {"crunch", "l", "reading"}:
-        warnings.warn("--crunch, -l and --reading apply only to --method paper", stacklevel=1)
 
     results, interrupted = _run(problem, runs, jobs, method=method, **options)
     seed = min(results, key=lambda seed: results[seed].cost)
     result = results[seed]
-    facts = _facts(problem, result, method, seed)
-    facts |= {"time_limit": options.get("time_limit"), "interrupted": interrupted}
+    facts = {
+        "method": method,
+        "method_title": TITLES[method],
+        "seed": seed,
+        "time_limit": options.get("time_limit"),
+        "interrupted": interrupted,
+        **_facts(problem, result),
+    }
     if runs and not interrupted:
         facts |= _summary(results, facts["optimum"])
     print(json.dumps(facts) if as_json else _text(facts), flush=True)
@@ -68,22 +80,23 @@ def solve_and_report(
         _plot(plot, result, facts)
     if interrupted:
         raise KeyboardInterrupt
-    if not named:
-        print("note: the paper's method was used; try --method cyclic", file=sys.stderr)
 
 
-def _check_paths(instance: Path, solution: Path | None, plot: Path | None) -> None:
-    if plot:
-        checks.one_of("the extension of --plot", plot.suffix[1:], PLOT_FORMATS)
-    paths = [path.resolve() for path in (instance, solution, plot) if path]
-    if len(set(paths)) < len(paths):
-        raise ValueError("the instance, --solution and --plot must be different files")
+def _check_outputs(instance: Path, *outputs: Path | None) -> None:
+    taken = [instance.resolve()]
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise ValueError("the instance, --solution and --plot must be different files")
+        taken.append(path.resolve())
+        is_stream = path.is_fifo() or (path.exists() and path.is_relative_to("/dev"))
+        if not is_stream:
+            files.check_file(path)
 
 
 def _run(
     instance: Instance, runs: int | None, jobs: int, seed: int = 0, **options: Any
 ) -> tuple[dict[int, Result], bool]:
-    """The result of each seed, and False; after Ctrl-C, only the best so far, and True."""
+    """The result of each seed, and False; after Ctrl-C, each one's best so far, and True."""
     from ..solver import solve  # only now, so that a bad file is reported without waiting for Numba
 
     seeds = [seed]
@@ -95,7 +108,7 @@ def _run(
     shares = dict.fromkeys(seeds, 0.0)
 
     def show(seed: int, found: Found, share: float) -> None:
-        bar.set_postfix_str(f"this run's best {found.cost:,.3f}", refresh=False)
+        bar.set_postfix_str(f"this run's best {_amount(found.cost)}", refresh=False)
         bar.update(share - shares[seed])
         latest[seed] = found
         shares[seed] = share
@@ -108,20 +121,18 @@ def _run(
         except KeyboardInterrupt:
             if not latest:
                 raise
-    seed, found = min(latest.copy().items(), key=lambda each: each[1].cost)  # threads still run
-    return {seed: Result.of(instance, found)}, True
+    # A copy, as the threads still run.
+    return {seed: Result.of(instance, found) for seed, found in latest.copy().items()}, True
 
 
 def _summary(results: dict[int, Result], optimum: float | None) -> Facts:
-    from ..study.stats import gap
-
-    costs = np.array([result.cost for result in results.values()])
+    costs = [result.cost for result in results.values()]
     return {
-        "mean": costs.mean(),
-        "std": costs.std(ddof=1) if len(costs) > 1 else None,
-        "best": costs.min(),
-        "worst": costs.max(),
-        "hits": int((gap(costs, optimum) == 0).sum()) if optimum else None,
+        "mean": mean(costs),
+        "std": stdev(costs) if len(costs) > 1 else None,
+        "best": min(costs),
+        "worst": max(costs),
+        "hits": sum(isclose(cost, optimum) for cost in costs) if optimum else None,
         "runs": [
             {"run": run, "seed": seed, "cost": result.cost, "evaluations": result.evaluations}
             for run, (seed, result) in enumerate(results.items())
@@ -129,7 +140,7 @@ def _summary(results: dict[int, Result], optimum: float | None) -> Facts:
     }
 
 
-def _facts(instance: Instance, result: Result, method: str, seed: int) -> Facts:
+def _facts(instance: Instance, result: Result) -> Facts:
     optimum = result.cost if result.proved else library.known_optimum(instance)
     gap = optimum  # None if it is unknown, and 0 if all is free
     if optimum:
@@ -139,8 +150,6 @@ def _facts(instance: Instance, result: Result, method: str, seed: int) -> Facts:
         "instance": instance.name,
         "facilities": instance.shape[0],
         "customers": instance.shape[1],
-        "method": method,
-        "seed": seed,
         "cost": result.cost,
         "fixed_cost": result.fixed_cost,
         "service_cost": result.service_cost,
@@ -156,63 +165,47 @@ def _facts(instance: Instance, result: Result, method: str, seed: int) -> Facts:
     }
 
 
-def _text(facts: Facts) -> str:
-    lines = ["{instance}: {facilities} facilities, {customers} customers".format(**facts), ""]
+def _template(facts: Facts) -> Iterator[str]:
+    """The lines above the assignment, with a field for each fact that they show."""
+    yield "{instance}: {facilities} facilities, {customers} customers\n"
     if "runs" in facts:
-        lines += _statistics(facts)
-    total, fixed, service = (_amount(facts[key]) for key in ("cost", "fixed_cost", "service_cost"))
-    lines.append(f"Method  {TITLES[facts['method']]}: {_ending(facts)}")
-    lines.append(f"Cost    {total} = {fixed} fixed + {service} service")
-    gap = facts["gap_percent"]
-    if gap == 0:
-        lines.append("Gap     0%: this is the optimum")
-    elif gap is not None:
-        lines.append(f"Gap     {gap:.4f}% above the optimum, {_amount(facts['optimum'])}")
-    lines += [f"Open    {len(facts['open'])} of {facts['facilities']}", ""]
-    lines += ["Facility: its customers", *_customers(facts)]
+        yield STATISTICS
+        hits = "" if facts["hits"] is None else " {hits} reached the optimum."
+        yield f"Runs: {len(facts['runs'])}.{hits} The best one:\n"
+    if facts["method"] != "exact":
+        ending = "seed {seed}, {evaluations:,} evaluations"
+    elif facts["proved"]:
+        ending = "proved optimal"
+    else:
+        ending = "not proved optimal; lower bound {lower_bound}"
+    if facts["interrupted"]:
+        ending += "; interrupted"
+    yield "Method  {method_title}: " + ending
+    yield "Cost    {cost} = {fixed_cost} fixed + {service_cost} service"
+    if facts["gap_percent"]:
+        yield "Gap     {gap_percent:.4f}% above the optimum, {optimum}"
+    elif facts["gap_percent"] == 0:
+        yield "Gap     0%: this is the optimum"
+    yield f"Open    {len(facts['open'])} of {{facilities}}\n\nFacility: its customers"
+
+
+def _text(facts: Facts) -> str:
+    amounts = {key: _amount(facts.get(key)) for key in AMOUNTS + SUMMARY}
+    lines = "\n".join(_template(facts)).format_map(facts | amounts).split("\n")
+    served: dict[str, list[str]] = {name: [] for name in facts["open_names"]}
+    for customer, facility in facts["assignment_names"].items():
+        served[facility].append(f'"{customer}"' if "," in customer else customer)
+    lines += [f"  {name}: {', '.join(names) or '(none)'}" for name, names in served.items()]
     # Control characters in a name must not drive the terminal.
     return "\n".join("".join(c if c.isprintable() else "?" for c in line) for line in lines)
 
 
 def _amount(value: float | None) -> str:
+    """A half rounds up, as in Table 1. Python would round cap131's 793439.5625 to an even digit."""
     if value is None:
         return "-"
-    return f"{value:.4g}" if 0 < value < 1 else f"{value:,.3f}"
-
-
-def _statistics(facts: Facts) -> list[str]:
-    keys = ("mean", "std", "best", "worst")
-    hits = "" if facts["hits"] is None else f" {facts['hits']} reached the optimum."
-    return [
-        "".join(key.title().rjust(18) for key in keys),
-        "".join(_amount(facts[key]).rjust(18) for key in keys),
-        "",
-        f"Runs: {len(facts['runs'])}.{hits} The best one:",
-        "",
-    ]
-
-
-def _ending(facts: Facts) -> str:
-    if facts["method"] != "exact":
-        words = f"seed {facts['seed']}, {facts['evaluations']:,} evaluations"
-    elif facts["proved"]:
-        words = "proved optimal"
-    else:
-        when = " within the time limit" if facts["time_limit"] and not facts["interrupted"] else ""
-        words = f"not proved optimal{when}; lower bound {_amount(facts['lower_bound'])}"
-    return f"{words}; interrupted" if facts["interrupted"] else words
-
-
-def _customers(facts: Facts) -> Iterator[str]:
-    served: dict[str, list[str]] = {name: [] for name in facts["open_names"]}
-    for customer, facility in facts["assignment_names"].items():
-        served[facility].append(f'"{customer}"' if "," in customer else customer)
-    wrap = partial(textwrap.wrap, width=100, break_long_words=False, break_on_hyphens=False)
-    for facility, customers in served.items():
-        # A line breaks between names, never inside one.
-        names = ", ".join(name.replace(" ", "\xa0") for name in customers) or "(none)"
-        for line in wrap(names, initial_indent=f"  {facility}: ", subsequent_indent=" " * 6):
-            yield line.replace("\xa0", " ")
+    with localcontext(rounding=ROUND_HALF_UP):
+        return f"{value:.4g}" if 0 < value < 1 else f"{Decimal(value):,.3f}"
 
 
 def _plot(path: Path, result: Result, facts: Facts) -> None:
@@ -220,6 +213,5 @@ def _plot(path: Path, result: Result, facts: Facts) -> None:
 
     figure, ax = plots.panels()
     plots.convergence(result, facts["optimum"], ax, color="black")
-    title = textwrap.fill(f"{facts['instance']}: {TITLES[facts['method']]}", 55)
-    ax.set_title(title, parse_math=False)
-    files.write(path, plots.export(figure, path.suffix[1:].lower()))
+    ax.set_title(textwrap.fill("{instance}: {method_title}".format(**facts), 55), parse_math=False)
+    files.write(path, plots.export(figure, path.suffix[1:]))
