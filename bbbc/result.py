@@ -17,6 +17,8 @@ class Found(NamedTuple):
     bits: np.ndarray
     evaluations: int
     improvements: list[tuple[int, float]]  # (evaluation, cost) at each new record
+    lower_bound: float | None = None  # these two come only from the exact method
+    proved: bool = False
 
     @property
     def cost(self) -> float:
@@ -69,7 +71,9 @@ class Result:
             assignment=instance.assign(opened),
             evaluations=found.evaluations,
             improvements=tuple(found.improvements or [(found.evaluations, fixed + service)]),
-            population=int(population),
+            population=population,
+            proved=found.proved,
+            lower_bound=found.lower_bound,
         )
 
     def cost_after(self, evaluations: ArrayLike) -> np.ndarray:

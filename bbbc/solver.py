@@ -1,7 +1,6 @@
 """`solve`: one run of any method on an instance."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from time import monotonic
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from . import checks
 from .instance import Instance
-from .methods import cyclic, fast
+from .methods import cyclic, exact, fast
 from .methods.options import METHODS, Crunch, Options, warn_unused
 from .reading import Reading
 from .result import Found, Result
@@ -42,9 +41,10 @@ def solve(
     ----------
     method
         ``"paper"``: the binary BB-BC of Koç (2016). ``"cyclic"``: this project's variant, the
-        one to use on real problems. ``"exact"``: HiGHS. Two baselines: ``"random"`` search,
-        and ``"restarts"``, the descent of ``"cyclic"`` without its bangs. That descent
-        short-lists its swaps by reading the service costs, at no charge in evaluations.
+        one to use on real problems. ``"exact"``: HiGHS, started from the answer of ``"cyclic"``
+        with this seed. Two baselines: ``"random"`` search, and ``"restarts"``, the descent of
+        ``"cyclic"`` without its bangs. That descent short-lists its swaps by reading the
+        service costs, at no charge in evaluations.
     crunch, l, reading
         For ``"paper"`` only: ``"centre"`` (Eq. 1), ``"best"``, or a function that takes a
         `Population` and returns one point; the l of Eq. 2; and ``"reconstructed"``,
@@ -62,6 +62,7 @@ def solve(
         Seconds, not counting compilation. ``max_evaluations=result.evaluations`` repeats the run.
     callback
         Called every few hundredths of a second with the best so far and the share of the run done.
+        Under ``"exact"``, the best so far has a ``lower_bound`` too.
     """
     if not isinstance(instance, Instance):
         raise TypeError(
@@ -73,20 +74,22 @@ def solve(
     )
     if callable(crunch) and method != "paper":
         warn_unused(method, [crunch])
-    if time_limit and method in SEARCHES:  # two evaluations compile it, before the clock starts
+    # The exact method starts with a run of cyclic.
+    search = SEARCHES.get(method, cyclic.search)
+    if time_limit:  # two evaluations compile it, before the clock starts
         sliver = Instance(instance.fixed_costs, instance.service_costs[:, :1])
-        SEARCHES[method](sliver, replace(options, crunch="best", population=1, max_evaluations=2))
+        search(sliver, Options.checked(population=1, max_evaluations=2))
+    seconds = time_limit or np.inf
     start = monotonic()
 
     def stop(found: Found) -> bool:
-        elapsed = (monotonic() - start) / (time_limit or np.inf)
+        elapsed = (monotonic() - start) / seconds
         if callback:
             callback(found, min(1.0, max(elapsed, found.evaluations / options.max_evaluations)))
         return elapsed >= 1
 
-    if method in SEARCHES:
-        return Result.of(instance, SEARCHES[method](instance, options, stop=stop), population)
-    from .methods import exact  # SciPy's optimisers are slow to import
-
-    found, proved, bound = exact.search(instance, time_limit, stop)
-    return replace(Result.of(instance, found, population), proved=proved, lower_bound=bound)
+    if method == "exact":
+        found = exact.search(instance, options.seed, seconds, stop)
+    else:
+        found = search(instance, options, stop=stop)
+    return Result.of(instance, found, options.population)

@@ -5,10 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from conftest import python, random_instance
+from conftest import python
 
 import bbbc
-from bbbc.methods import exact
+from bbbc.commands.solve import solve_and_report
+from bbbc.methods import cyclic, exact
+from bbbc.result import Found
 
 KINDS = ["avoidable", "unavoidable", "surcharged", "spread"]
 
@@ -44,9 +46,22 @@ def awkward_instance(kind, seed):
     return bbbc.Instance(costs[:, 0], costs[:, 1:])
 
 
+@pytest.fixture
+def poor_start(monkeypatch):
+    """`cyclic` would solve these small instances, and leave HiGHS nothing to get wrong."""
+
+    def open_all(instance, options, stop):
+        stop(Found(np.ones(instance.shape[0], bool), 1, []))
+
+    monkeypatch.setattr(cyclic, "search", open_all)
+
+
 @pytest.mark.filterwarnings("ignore:the costs are too widely spread")
 @pytest.mark.parametrize("kind", KINDS)
-def test_proofs_and_bounds_hold_in_exact_arithmetic(kind):
+@pytest.mark.parametrize("start", ["cyclic", "poor"])
+def test_proofs_and_bounds_hold_in_exact_arithmetic(request, kind, start):
+    if start == "poor":
+        request.getfixturevalue("poor_start")
     proofs = 0
     for seed in range(100):
         instance = awkward_instance(kind, seed)
@@ -96,33 +111,89 @@ def children(monkeypatch):
     return started
 
 
-def test_a_process_gives_the_optimum_too(children):
-    instance = random_instance(7, 9)
-    result = bbbc.solve(instance, method="exact", time_limit=600)
+def branching_instance(n, seed=0):
+    """Each customer is cheap at three sites, so the first bound is well below the optimum."""
+    rng = np.random.default_rng(seed)
+    ranks = rng.random((n, 3 * n)).argsort(axis=0)
+    return bbbc.Instance(rng.uniform(90, 110, n), np.where(ranks < 3, ranks, 1e30))
+
+
+def test_a_process_gives_the_optimum_too(children, poor_start):
+    instance = branching_instance(10)
+    result = bbbc.solve(instance, method="exact")
     assert result.proved and true_cost(instance, result.open) == true_optimum(instance)
+    assert (result.evaluations, result.improvements) == (0, ((0, result.cost),))
     assert len(children) == 1
+
+
+def test_what_highs_has_found_is_kept_when_time_runs_out(children, poor_start):
+    """The run is ended as soon as HiGHS has bettered both the start and the first bound."""
+    instance, seen = branching_instance(80), []
+
+    def stop(found):
+        seen.append(found)
+        return found.cost < seen[0].cost and found.lower_bound > 1000
+
+    found = exact.search(instance, 0, np.inf, stop)
+    assert children[0].wait(60) != 0 and not found.proved
+    assert found.cost == pytest.approx(float(true_cost(instance, np.flatnonzero(found.bits))))
+    # A site covers at most so many customers, and every customer must be covered.
+    widest = (instance.service_costs < 3).sum(axis=1).max()
+    assert 90 * 240 / widest <= found.lower_bound < found.cost < seen[0].cost
+
+
+@pytest.mark.parametrize("n", [9, 200])
+def test_a_timed_run_is_no_worse_than_cyclic(monkeypatch, n):
+    monkeypatch.setattr("bbbc.solver.monotonic", itertools.count().__next__)  # a second a look
+    instance = branching_instance(n)
+    settings = dict(seed=5, time_limit=3)
+    searched = bbbc.solve(instance, method="cyclic", max_evaluations=80_000, **settings)
+    result = bbbc.solve(instance, method="exact", **settings)
+    assert result.lower_bound <= result.cost <= searched.cost
+
+
+def test_no_time_at_all_still_gives_an_answer_and_a_bound():
+    instance = branching_instance(10)
+    result = bbbc.solve(instance, method="exact", time_limit=1e-9)
+    assert result.lower_bound <= true_optimum(instance) <= true_cost(instance, result.open) < 1e30
 
 
 def test_ctrl_c_kills_highs(children):
     def interrupt(found, share):
-        raise KeyboardInterrupt
+        if children:
+            raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        bbbc.solve(random_instance(300, 300), method="exact", callback=interrupt)
+        bbbc.solve(branching_instance(200), method="exact", callback=interrupt)
     assert children[0].wait(60) != 0
 
 
-def test_highs_is_killed_if_it_overruns(children, monkeypatch):
-    monkeypatch.setattr(exact, "GRACE", 0)
-    result = bbbc.solve(random_instance(300, 300), method="exact", time_limit=0.01)
-    assert children[0].wait(60) != 0 and not result.proved
-
-
 def test_a_process_that_dies_is_an_error(children):
+    def kill(found, share):
+        for child in children:
+            child.kill()
+
     with pytest.raises(RuntimeError, match="HiGHS ended"):
-        bbbc.solve(
-            random_instance(300, 300), method="exact", callback=lambda *_: children[0].kill()
-        )
+        bbbc.solve(branching_instance(200), method="exact", callback=kill)
+
+
+def test_the_command_keeps_the_bound_after_ctrl_c(monkeypatch, capsys):
+    def solve(instance, callback, **settings):
+        def show_then_interrupt(found, share):
+            callback(found, share)
+            if found.lower_bound > 1000:
+                raise KeyboardInterrupt
+
+        return original(instance, callback=show_then_interrupt, **settings)
+
+    original = bbbc.solve
+    monkeypatch.setattr("bbbc.solver.solve", solve)
+    monkeypatch.setattr("bbbc.library.load", lambda name: branching_instance(200))
+    with pytest.raises(KeyboardInterrupt):
+        solve_and_report("hard", method="exact", as_json=True)
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["interrupted"] and not answer["proved"]
+    assert 1000 < answer["lower_bound"] < answer["cost"] < 1e30
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
