@@ -146,6 +146,7 @@ def _download(entry: Entry, folder: Path) -> Instance:
 def _may_pass(error: BaseException) -> bool:
     """Not a missing file, an unknown host or a bad certificate. A wrong body may be a short one."""
     if isinstance(error, HTTPError):
+        error.close()  # it holds the connection open
         return error.code == 429 or error.code >= 500
     if isinstance(error, URLError):
         return isinstance(error.reason, ConnectionError | TimeoutError)
