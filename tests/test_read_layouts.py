@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import bbbc
 from bbbc import library
 from bbbc.formats.detect import parse
-from bbbc.formats.text import InputNote
 
 INPUTS = ROOT / "tests/inputs"
 pytestmark = pytest.mark.filterwarnings("ignore::bbbc.formats.text.InputNote")
@@ -48,13 +47,27 @@ def rewrapped(words, n, k):
 
 @settings(max_examples=400)
 @given(st.integers(1, 8), st.integers(1, 10), st.integers(1, 30), st.integers(0, 99))
-def test_an_orlib_file_is_read_however_it_wraps(n, m, k, seed):
+def test_an_orlib_file_is_never_misread_however_it_wraps(n, m, k, seed):
     capacities, fixed, demands, service = problem(n, m, seed)
     words = [n, m, *np.ravel([capacities, fixed], "F"), *np.ravel([demands, *service], "F")]
     for text in rewrapped(words, n, k):
-        instance = parse(text.encode(), "f")
+        try:
+            instance = parse(text.encode(), "f")
+        except ValueError as error:
+            # Only a file as small as this can fit another layout by chance.
+            assert "--format orlib" in str(error) and (m == n + 1 or k < 8 or n * m < 9)
+            instance = parse(text.encode(), "f", format="orlib")
         assert instance.fixed_costs.tolist() == fixed
         assert instance.service_costs.tolist() == service
+
+
+@pytest.mark.parametrize("n, m", [(4, 10), (5, 8), (16, 50), (10, 10)])
+@pytest.mark.parametrize("k", [1, 2, 3, 5, 7, 10, 40, 80])
+def test_an_orlib_file_needs_no_flag_however_it_wraps(n, m, k):
+    capacities, fixed, demands, service = problem(n, m)
+    words = [n, m, *np.ravel([capacities, fixed], "F"), *np.ravel([demands, *service], "F")]
+    for text in rewrapped(words, n, k):
+        assert parse(text.encode(), "f").service_costs.tolist() == service
 
 
 @needs_orlib
@@ -89,12 +102,12 @@ def test_a_capacitated_layout_is_refused(n, m, wrap, gap):
 
 
 @pytest.mark.parametrize("n, m", [(2, 2), (4, 5), (7, 4)])
-def test_line_breaks_that_fit_both_are_noted(n, m, recwarn):
-    data = written(next(capacitated(n, m))[1]).encode()
-    parse(data, "f", format="orlib")
-    assert not any("line breaks" in str(each.message) for each in recwarn)
-    with pytest.warns(InputNote, match="demands first.*--format orlib"):
+def test_line_breaks_that_fit_both_are_refused(n, m):
+    rows = next(capacitated(n, m))[1]
+    data = written(rows).encode()
+    with pytest.raises(ValueError, match="demands first.*--format orlib"):
         parse(data, "f")
+    assert parse(data, "f", format="orlib").fixed_costs.tolist() == problem(n, m)[1]
 
 
 @pytest.mark.parametrize("name", ["demands-first", "separate-blocks"])
@@ -106,9 +119,7 @@ def test_the_format_can_be_insisted_on(name):
     assert bbbc.read(path, format="orlib").fixed_costs.tolist() == fixed
 
 
-def test_insisting_rules_out_other_formats():
-    with pytest.raises(ValueError, match="line 1: expected the numbers of facilities"):
-        bbbc.read(INPUTS / "worked-on.csv", format="orlib")
+def test_an_unknown_format_is_refused():
     with pytest.raises(ValueError, match="format must be one of orlib"):
         bbbc.read(INPUTS / "clean.txt", format="holmberg")
 
@@ -123,15 +134,27 @@ def test_points_are_not_called_cut_off(n, m, site, customer):
         parse(text.encode(), "f")
 
 
-def test_points_under_a_single_count():
-    with pytest.raises(ValueError, match="line 1: this seems to hold coordinates"):
-        parse(b"3\n1 92 59\n2 72 23\n3 59 80", "f")
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[3], [1, 92, 59], [2, 72, 23], [3, 59, 80]],
+        [[3, 4], *([i, j, 9] for i in range(3) for j in range(4))],
+        [[3, 4], [9, 5], [9, 6], [9, 7], *[[1, 2, 3, 4]] * 3],
+    ],
+    ids=["points", "routes", "no demands"],
+)
+def test_other_files_of_numbers_are_not_simply_called_damaged(rows):
+    with pytest.raises(ValueError, match="or has another layout.* save the costs as a table"):
+        parse(written(rows).encode(), "f")
 
 
-def test_numbered_routes_are_not_called_surplus():
-    text = written([[3, 4], *([i, j, 9] for i in range(3) for j in range(4))])
-    with pytest.raises(ValueError, match="line 1: this seems to hold one route a row"):
-        parse(text.encode(), "f")
+@pytest.mark.parametrize("n, m", [(3, 4), (6, 2), (10, 30)])
+def test_costs_alone_are_named_as_such(n, m):
+    _, fixed, _, service = problem(n, m)
+    by_facility = [[cost, *row] for cost, row in zip(fixed, service, strict=True)]
+    for rows in ([fixed, *service], [fixed, *zip(*service, strict=True)], by_facility):
+        with pytest.raises(ValueError, match="line 1: .* no capacities or demands"):
+            parse(written([[n, m], *rows]).encode(), "f")
 
 
 def test_a_file_cut_between_lines_is_called_cut_off():

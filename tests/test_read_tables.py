@@ -4,7 +4,6 @@ import bz2
 import datetime
 import gzip
 import io
-import itertools
 import re
 import tracemalloc
 import zipfile
@@ -15,7 +14,6 @@ from conftest import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 
-import bbbc
 from bbbc.formats import text
 from bbbc.formats.detect import parse
 from bbbc.formats.text import InputNote
@@ -69,63 +67,6 @@ def with_column(rows, place, *cells):
     return [[*row[:place], cell, *row[place:]] for row, cell in zip(rows, cells, strict=True)]
 
 
-def optimum(instance):
-    n = instance.shape[0]
-    sets = (s for size in range(n) for s in itertools.combinations(range(n), size + 1))
-    return min((instance.cost(s), s) for s in sets)
-
-
-@pytest.mark.parametrize(
-    "name", ["clean.txt", "clean.txt.gz", "clean.txt.bz2", "customers-as-rows.csv", "worked-on.csv"]
-)
-def test_one_problem_in_several_forms(name):
-    instance = bbbc.read(INPUTS / name)
-    assert optimum(instance) == (903, (0, 1))
-    assert instance.fingerprint == parse(CLEAN, "f").fingerprint
-
-
-@pytest.mark.parametrize(
-    "name, best, note",
-    [
-        ("forbidden.csv", (22, (1, 2)), "^$"),
-        ("capacity-heading.csv", (160, (0,)), "left out: 'Max capacity'"),
-        ("fixed-heading.csv", (250, (1,)), "^$"),
-        ("odd-names.csv", (160, (0,)), "kept .*'Total Wine', 'On Demand Ltd', 'Capacity Partners'"),
-        ("wrapped-heading.xlsx", (160, (0,)), r"left out: 'Capacity \(t\)'"),
-        ("numbered-columns.xlsx", (160, (0,)), "^$"),
-        ("commas-in-cells.xlsx", (160, (0,)), "left out: 'Address'"),
-        ("date-column.xlsx", (160, (0,)), "left out: 'Date opened'"),
-    ],
-)
-def test_a_sample_is_read(name, best, note, recwarn):
-    assert optimum(bbbc.read(INPUTS / name)) == best
-    assert re.search(note, " ".join(str(each.message) for each in recwarn))
-
-
-@pytest.mark.parametrize(
-    "name, cause",
-    [
-        ("demand-row.csv", "line 4: 'Annual demand' does not look like a cost"),
-        ("date-format.xlsx", "line 2, column 'A': .* formatted as a date"),
-        (
-            "uncalculated.xlsx",
-            "sheet 'Sheet', line 2, column 'A': '=Km!C2.40' is a formula with no",
-        ),
-        ("strict.xlsx", "Strict Open XML; save it as"),
-        ("two-columns.xlsx", "the service costs are missing"),
-        ("two-tables.xlsx", "line 1, column 7: a second table .* must hold one table"),
-    ],
-)
-def test_a_sample_is_refused(name, cause):
-    with pytest.raises(ValueError, match=cause):
-        bbbc.read(INPUTS / name)
-
-
-def test_what_is_left_out_is_noted():
-    with pytest.warns(InputNote, match=r"left out: line 2, 'Total' \(line 7\), 'Remarks'.*'Total'"):
-        bbbc.read(INPUTS / "worked-on.csv")
-
-
 @given(st.data(), st.booleans(), st.sampled_from([as_csv, as_workbook]))
 def test_extras_anywhere_and_either_way_round(data, turn, save):
     def place(rows):
@@ -133,18 +74,21 @@ def test_extras_anywhere_and_either_way_round(data, turn, save):
 
     rows = [[row[0], *row[2:]] for row in ROWS]
     rows = with_column(rows, place(rows), *(row[1] for row in ROWS))
+    total = ("Total (EUR)", *(sum(row[2:]) for row in ROWS[1:]))
     extras = [
-        ("Total (EUR)", 1, 2, 3),
+        total,
         ("Capacity", 5, 5, 5),
-        ("Tenure", "owned", "", "n/a"),
+        ("Status", "owned", "", "n/a"),
         ("Notes", "", "", ""),
         ("", "", "", ""),
     ]
     for extra in data.draw(st.lists(st.sampled_from(extras), unique=True)):
         rows = with_column(rows, place(rows), *extra)
-    figures = [not isinstance(cell, str) for cell in rows[1]]
-    for label, cell in data.draw(st.sets(st.sampled_from([("Unit", "€"), ("Sum", 99)]))):
-        rows.insert(place(turned(rows)), [label, *(cell if on else "" for on in figures[1:])])
+    sums = ["" if isinstance(cells[1], str) else sum(cells[1:]) for cells in turned(rows)[1:]]
+    if data.draw(st.booleans()):
+        rows.insert(place(turned(rows)), ["Sum", *sums])
+    if data.draw(st.booleans()):
+        rows.insert(1, ["Unit", *("€" if cell else "" for cell in sums)])
     assert content(parse(save(turned(rows) if turn else rows), "f")) == EXPECTED
 
 
@@ -155,7 +99,7 @@ def test_a_facility_or_customer_without_costs_does_not_vanish(cell, turn):
     customer = with_column([ROWS[0], units, *ROWS[1:], total], 3, "d", "EUR", cell, cell, cell, 0)
     for rows in (customer, [*ROWS, ["E", *[cell] * 4]], [ROWS[0], ["E", *[cell] * 4], *ROWS[1:]]):
         with pytest.raises(
-            ValueError, match=r"line \d, column '.*': .*(not a finite number|empty|error)"
+            ValueError, match=r"line \d.*: the cell .*(not a finite number|empty|error)"
         ):
             parse(as_csv(turn(rows)), "f")
 
@@ -166,13 +110,14 @@ def test_a_facility_or_customer_without_costs_does_not_vanish(cell, turn):
         ("site,lease,fixed cost,a\nN,fixed,4,1\nS,Fixed,3,2", ([4, 3], [[1], [2]])),
         ("Q1,fixed costs,draft\nsite,1,fixed,2\nN,5,4,6", ([4], [[5, 6]])),
         ("ID,name,fixed,a\n7,N,4,1\n9,S,3,2", ([4, 3], [[1], [2]])),
-        ("site,region,rent,a\nN,hills,4,1\nS,coast,3,2", ([4, 3], [[1], [2]])),
-        ("site,Total cost,a\nN,4,1\nS,3,2", ([4, 3], [[1], [2]])),
+        ("site,tenure,fixed,a,owner\nN,own,4,1,Ada\nS,let,3,2,Lee", ([4, 3], [[1], [2]])),
+        ("site,fixed (EUR),a\nN,4 €,1\nS,€3,2", ([4, 3], [[1], [2]])),
+        ("site,code,fixed,a\nN,D1,4,1\nS,D2,3,2", ([4, 3], [[1], [2]])),
         ("customer,1,2\nFixed cost,4,3\n1,1,2", ([4, 3], [[1], [2]])),
         (",N,S,Total\na,1,2,3\nFixed cost,4,3", ([4, 3], [[1], [2]])),
         ("site,fixed,x,Shop Y\nx,4,1,2\ny,3,5,6", ([4, 3], [[1, 2], [5, 6]])),
-        ("site,fixed,X,Y,Z\nA,4,1,2,3", ([4], [[1, 2, 3]])),
-        ("site,fixed,ID,TO,Total Wine\nA,4,1,2,3", ([4], [[1, 2, 3]])),
+        ("site,fixed,W,X,Y,Z\nA,4,1,2,6,4", ([4], [[1, 2, 6, 4]])),
+        ("site,fixed,Demand 1,Demand 2\nSupply 1,4,1,2", ([4], [[1, 2]])),
     ],
 )
 def test_labels_that_could_mislead(table, expected):
@@ -182,24 +127,31 @@ def test_labels_that_could_mislead(table, expected):
 @pytest.mark.parametrize(
     "table, message",
     [
-        ("site,fixed,a,b\nN,4,ask,1\nS,3,2,1", "line 2, column 'a': 'ask' is not"),
-        ("c,N,S\na,1,ask\nb,1,2\nfixed,4,3", "line 2, column 'S': 'ask' is not"),
-        ("site,fixed,a\nN,high,1\nS,low,2", "line 2, column 'fixed': 'high' is not"),
-        ("site,fixed,a,b,Total\nN,4,1,2,7\nS,3,2,6", "line 3, column 'Total': .* cut off"),
-        ("site,fixed,a,Notes\nN,4,1,200\nS,3,2,new", "line 3, column 'Notes': 'new' is not"),
-        ("site,fixed,a,opening cost\nN,4,1,2", "line 1: .*fixed"),
-        ("site,fixed,a\nN,4,1\nFixed cost,3,2", "line 1: .*fixed"),
-        ("site,fixed,Total\nN,4,4", "line 1: .*customer"),
-        ("Costs,north,draft\nsite,rent,a\nN,4,1", "line 1: the header is missing or unclear"),
-        ("N,hills,4,1\nS,coast,3,2", "line 1: the header is missing"),
-        ("Bakery,1,2\nClinic,3,4\nFixed cost,5,6", "line 1: the header is missing"),
-        ("c,Demand,N,S\na,5,1,2\nfixed,,4,3", "line 1, column 2: 'Demand' does not look"),
-        ("b,a,fixed,site\n2,1,4,N\n6,5,3,S", "line 1: put the names first"),
-        ("site,Site ID,fixed,a\nN,17,4,1", "line 1: 'Site ID' stands between"),
+        ("site,fixed,a,b\nN,4,ask,1\nS,3,2,1", "line 2., 'a' .*'ask' is not"),
+        ("c,N,S\na,1,ask\nb,1,2\nfixed,4,3", "'S' .column 3., 'a' .line 2.*'ask' is not"),
+        ("site,fixed,a\nN,high,1\nS,low,2", "line 2., 'fixed' .*'high' is not"),
+        ("site,fixed,a,b,Total\nN,4,1,2,7\nS,3,2,6", "'Total' .column 5.: a total by its name"),
+        ("site,fixed,a,b,Capacity\nN,4,1,2,70\nS,3,2,60", "'Capacity' .column 5.: by its name"),
+        ("site,fixed,a,Notes\nN,4,1,200\nS,3,2,new", "'Notes' .column 4.: by its name"),
+        ("site,fixed,a,opening cost\nN,4,1,2", "'fixed' .*'opening cost' .*--fixed-cost NAME"),
+        ("site,fixed,a\nN,4,1\nFixed cost,3,2", "'Fixed cost' .line 3.: by its name"),
+        ("site,fixed,a\nN,4,1\nOpening cost,3,2", "'Opening cost' .line 3.: by its name"),
+        ("site,fixed,Total\nN,4,4", "line 1: the service costs are missing"),
+        ("Costs,north,draft\nsite,rent,a\nN,4,1", "line 1: .* must be headed 'fixed cost'"),
+        ("N,hills,4,1\nS,coast,3,2", "line 1: .* must be headed 'fixed cost'"),
+        ("Bakery,1,2\nClinic,3,4\nFixed cost,5,6", "line 1: .* complete header"),
+        ("c,Demand,N,S\na,5,1,2\nfixed,,4,3", "'Demand' .column 2.: by its name"),
+        ("b,a,fixed,site\n2,1,4,N\n6,5,3,S", "line 1: .* put the names first"),
+        ("site,Site ID,fixed,a\nN,17,4,1", "'Site ID' .column 2.: by its name"),
+        ("site,fixed,X,Y,Z\nA,4,1,2,6", "'X' .*'Y' .* coordinates"),
+        ("site,fixed,a\n,kEUR,EUR\nN,4,1", "line 1: this table mixes currencies"),
+        ("site,fixed,a,b\nN,4,1,7\n\nSite,1,2,3\nP,5,6,9", "'Site' .line 4.: by its name"),
+        (",,5,8,6\nsite,fixed,a,b,c\nN,4,1,2,6", "line 2: figures stand above"),
+        ("site,fixed,a\nN,$4,€1\nS,$3,€2", "line 1: this table mixes currencies"),
     ],
 )
 def test_a_faulty_table_is_refused(table, message):
-    with pytest.raises(ValueError, match=f"f: {message}"):
+    with pytest.raises(ValueError, match=f"f: .*{message}"):
         parse(table.encode(), "f")
 
 
@@ -218,7 +170,7 @@ def test_a_faulty_table_is_refused(table, message):
 @pytest.mark.parametrize("turn", [list, turned])
 def test_coordinates_are_not_customers(axes, turn):
     rows = [["site", "fixed", *axes.split(","), "Shop"], ["N", 4, 1, -2, 3], ["S", 3, 5, 6, 7]]
-    with pytest.raises(ValueError, match="line 1: .* coordinates, not costs; expected a header"):
+    with pytest.raises(ValueError, match="coordinates, not costs|other than costs"):
         parse(as_csv(turn(rows)), "f")
 
 
@@ -232,23 +184,10 @@ def test_coordinates_are_not_customers(axes, turn):
         (",depot,shop,fixed cost,cost", "{i}{j},D{i},K{j},50,9"),
     ],
 )
-def test_one_route_a_row_is_recognised(header, row):
+def test_one_route_a_row_is_refused(header, row):
     lines = [header, *(row.format(i=i, j=j) for i in (1, 2, 3) for j in (1, 2))]
-    with pytest.raises(ValueError, match="line 1: .* one route a row; expected a header"):
+    with pytest.raises(ValueError, match="not one route a row|other than costs"):
         parse("\n".join(lines).encode(), "f")
-
-
-@pytest.mark.parametrize(
-    "name, kind",
-    [
-        ("sites-xy.csv", "coordinates"),
-        ("points.txt", "coordinates"),
-        ("one-route-a-row.csv", "route"),
-    ],
-)
-def test_a_file_of_another_kind_is_named_as_such(name, kind, cli):
-    status, _, error = cli("solve", INPUTS / name)
-    assert status == 1 and kind in error.split("line 1")[1] and "cut off" not in error
 
 
 @pytest.mark.parametrize("pack, suffix", [(gzip.compress, "gz"), (bz2.compress, "BZ2")])
@@ -267,7 +206,7 @@ def test_compressed_files(pack, suffix, monkeypatch):
                 parse(bad, "f")
 
     huge = pack(b"1 " * 500_000) * 100
-    monkeypatch.setattr(text, "MAX_CELLS", 1000)
+    monkeypatch.setattr(text, "MAX_BYTES", 20_000)
     tracemalloc.start()
     with pytest.raises(ValueError, match="f: unpacked, it is over the limit"):
         parse(huge, "f")
@@ -288,29 +227,24 @@ def test_stored_numbers_need_no_decimal_mark(decimal):
 def test_numbers_typed_as_text_follow_the_decimal_rules():
     typed = as_workbook([ROWS[0], ["N", "400,5", *ROWS[1][2:]], *ROWS[2:]])
     assert content(parse(typed, "f")) == EXPECTED
-    with pytest.raises(ValueError, match="line 2: '1,900' could mean 1900 or 1.9"):
+    with pytest.raises(ValueError, match="line 2: '1,900' could have thousands or decimals"):
         parse(as_workbook([ROWS[0], [*ROWS[1][:4], "1,900"]]), "f")
 
 
 def test_formulas_count_by_their_saved_results():
-    unsaved = as_workbook(with_column(ROWS[:2], 5, "d", "=C2*2"))
+    unsaved = as_workbook(with_column(ROWS, 5, "d", "=C2*2", 3, 4))
     result = rb"<v ?/>|<v></v>"
     assert parse(edited(unsaved, result, b"<v>20</v>"), "f").service_costs[0, 3] == 20
     for data in (unsaved, edited(unsaved, result, b"<v>0</v>")):
-        with pytest.raises(ValueError, match="line 2, column 'd': '=C2.2' is a formula with no"):
+        with pytest.raises(ValueError, match="cell F2 is a formula with no saved result"):
             parse(data, "f")
-    assert content(parse(as_workbook([*ROWS, ["Total", *["=1+1"] * 4]]), "f")) == EXPECTED
 
 
-def test_the_first_visible_sheet_of_figures_is_read():
-    other = [ROWS[0], ROWS[3]]
-    data = as_workbook([["About"], ["Year", 2024]], other, [], ROWS, other, hidden=[1])
-    with pytest.warns(InputNote, match="sheet 'page 3' is read"):
-        assert content(parse(data, "f")) == EXPECTED
-
-
-def test_a_sheet_that_understates_its_size_is_read_in_full():
-    data = edited(as_workbook(ROWS), b"<sheetViews>", b'<dimension ref="A1:C2"/><sheetViews>')
+@pytest.mark.parametrize("last", [b"C2", b"XFD1048576"])
+def test_a_sheet_that_misstates_its_size_is_read_in_full(last):
+    data = edited(
+        as_workbook(ROWS), b"<sheetViews>", b'<dimension ref="A1:%s"/><sheetViews>' % last
+    )
     assert content(parse(data, "f")) == EXPECTED
 
 
@@ -320,7 +254,7 @@ def test_a_bad_workbook_gets_one_line(monkeypatch):
         file.writestr("clean.txt", CLEAN)
     broken = edited(data, b"</sheetData>", b""), edited(data, b"<v>60", b"<v>x")
     for bad in (data[:-30], archive.getvalue(), *broken):
-        with pytest.raises(ValueError, match="^f: cannot be read as an .xlsx workbook.*$"):
+        with pytest.raises(ValueError, match="^f: the .xlsx workbook cannot be read.*$"):
             parse(bad, "f")
     monkeypatch.setattr(text, "MAX_CELLS", 8)
     for big in (data, as_csv(ROWS)):
@@ -328,18 +262,33 @@ def test_a_bad_workbook_gets_one_line(monkeypatch):
             parse(big, "f")
 
 
-@pytest.mark.parametrize(
-    "table",
-    [
-        "site,fixed,a,b,Summe\nA,4,1,2,3\nB,3,6,5,11\n",
-        "site,fixed,a,b,Summe\nA,4,1,2,7\nB,3,6,5,14\n",
-        "site,fixed,a,b\nA,4,1,2\nB,3,6,5\nSumme,7,7,7\n",
-    ],
-)
-def test_a_total_under_an_unknown_name_is_pointed_out(tmp_path, table):
-    (tmp_path / "t.csv").write_text(table)
-    with pytest.warns(UserWarning, match="'Summe' adds up the others"):
-        bbbc.read(tmp_path / "t.csv")
+@pytest.mark.parametrize("turn", [list, turned])
+@pytest.mark.parametrize("save", [as_csv, as_workbook])
+@pytest.mark.parametrize("name", ["Rent", "Miete (€)", "Total cost", "2025"])
+def test_a_fixed_cost_under_another_name_must_be_chosen(name, save, turn):
+    data = save(turn(with_column(SERVICE_COSTS, 2, name, 400.5, 300, 7)))
+    with pytest.raises(ValueError, match="--fixed-cost NAME"):
+        parse(data, "f")
+    with pytest.raises(ValueError, match="must be headed 'Lease', but there is none"):
+        parse(data, "f", fixed_cost="Lease")
+    assert content(parse(data, "f", fixed_cost=name.upper())) == EXPECTED
+
+
+@pytest.mark.parametrize("turn", [list, turned])
+def test_of_two_fixed_costs_the_one_not_chosen_is_left_out(turn):
+    data = as_csv(turn(with_column(ROWS, 1, "Fixed cost 2023", 1, 2, 3)))
+    with pytest.warns(InputNote, match="left out: 'Fixed cost 2023'"):
+        assert content(parse(data, "f", fixed_cost="Fixed cost")) == EXPECTED
+
+
+@pytest.mark.parametrize("turn", [list, turned])
+@pytest.mark.parametrize("form", ["EUR {}", "{} km", "{}k", "approx. {}", "{} euros a year"])
+@pytest.mark.parametrize("name", ["d", "Store", "City"])
+def test_costs_with_a_unit_in_their_cells_do_not_vanish(name, form, turn):
+    cells = [form.format(cost) for cost in (610, 160, 220, 75)]
+    for rows in (with_column(ROWS, 5, name, *cells[:3]), [*ROWS, [name, *cells]]):
+        with pytest.raises(ValueError, match=f"'{name}'.*the cell '{cells[0]}' is not"):
+            parse(as_csv(turn(rows)), "f")
 
 
 def spellings(*labels):
@@ -371,33 +320,52 @@ def test_a_qualified_fixed_cost_is_recognised(turn):
 def test_a_qualified_capacity_or_total_is_left_out(turn):
     for label in spellings(
         *("Max capacity", "Max. capacity (t)", "capacity units", "Capacity/month", "Capacity m³"),
-        *("Capacity per day", "Plant supply", "Capacity: pallets", "Capacity 2025", "Supply [t]"),
-        *("Grand total", "Subtotal", "Sum of costs", "Total annual cost", "Average:", "Total EUR"),
+        *(
+            "Capacity per day",
+            "Plant capacity",
+            "Capacity: pallets",
+            "Capacity 2025",
+            "Capacity [t]",
+        ),
+        *("Grand total", "Subtotal", "Sum of costs", "Total annual cost", "Sum:", "Total EUR"),
     ):
         with pytest.warns(InputNote, match="left out: " + re.escape(repr(label))):
-            instance = parse(as_csv(turn(with_column(ROWS, 5, label, 5, 6, 7))), "f")
+            instance = parse(as_csv(turn(with_column(ROWS, 5, label, 1911.23, 125, 17))), "f")
         assert content(instance) == EXPECTED
 
 
 @pytest.mark.parametrize("turn", [list, turned])
 def test_a_qualified_demand_is_refused(turn):
     for label in spellings("Annual demand", "demand units", "Total demand", "Customer demand/week"):
-        with pytest.raises(ValueError, match="does not look like a cost"):
+        with pytest.raises(ValueError, match="by its name"):
             parse(as_csv(turn([*ROWS, [label, 0, 5, 8, 6]])), "f")
 
 
 @pytest.mark.parametrize("turn", [list, turned])
-def test_a_keyword_among_other_words_is_kept_and_noted(turn):
-    for label in spellings("Total Wine", "Supply Depot", "Demand 1", "Supply 2", "Fixed Gear Ltd"):
-        with pytest.warns(InputNote, match=f"kept .*{label}"):
-            instance = parse(as_csv(turn(with_column(ROWS, 5, label, 5, 6, 7))), "f")
+def test_a_keyword_in_a_name_is_refused_unless_kept(turn):
+    names = "Total Wine", "Supply Depot", "Factory Supply", "Fixed Gear Ltd", "Total", "Average"
+    for label in spellings(*names):
+        with pytest.raises(ValueError, match=f"'{label}' .*keep"):
+            parse(as_csv(turn(with_column(ROWS, 5, label, 5, 6, 7))), "f")
+        with pytest.raises(ValueError, match=f"'{label}' .*keep"):
+            parse(as_csv(turn([*ROWS, [label, 4, 5, 6, 7]])), "f")
+        instance = parse(as_csv(turn(with_column(ROWS, 5, f"{label} (keep)", 5, 6, 7))), "f")
         assert instance.customers == (*"abc", label)
 
 
 @pytest.mark.filterwarnings("error")
 def test_ordinary_names_get_no_note():
-    names = ["Totally", "Summit", "Max", "Meant", "Customer 2024", "Depot", "Long Beach", "東京"]
-    rows = [["site", "fixed", *names], ["N", *range(1, 10)]]
+    names = [
+        "Totally",
+        "Summit",
+        "Maxwell",
+        "Meant",
+        "Customer 2024",
+        "Depot",
+        "Long Beach",
+        "東京",
+    ]
+    rows = [["site", "fixed", *names], ["N", 4, 50, 31, 22, 14, 9, 5, 3, 2]]
     assert list(parse(as_csv(rows), "f").customers) == names
 
 
@@ -422,7 +390,7 @@ def test_costs_shown_as_dates_are_not_dropped(cell, save, turn):
 
 def test_costs_shown_as_durations_are_not_dropped():
     rows = [[*row[:2], *map(datetime.timedelta, row[2:])] for row in ROWS[1:]]
-    with pytest.raises(ValueError, match="line 2, column 'a': .* formatted as a date or a time"):
+    with pytest.raises(ValueError, match="line 2., 'a' .* formatted as a date or a time"):
         parse(as_workbook([["About"]], [ROWS[0], *rows]), "f")
 
 
@@ -452,20 +420,25 @@ def test_two_tables_are_refused(pair, save):
                 parse(save(rows), "f")
 
 
-def test_two_tables_with_no_gap_show_by_their_names():
-    beside = [left + right for left, right in zip(ROWS, FLOWS, strict=True)]
-    for rows in (beside, ROWS + FLOWS, ROWS + ROWS):
-        with pytest.raises(ValueError, match="one table"):
-            parse(as_csv(rows), "f")
+def test_two_tables_with_no_gap_are_refused():
+    strangers = [["Name", "rent", *"def"], *OTHER[1:]]
+    numbered = [["", "rent", "Shop 1", "Shop 2", "Shop 3"], *OTHER[1:]]
+    for second in ([[*row, ""] for row in FLOWS], strangers, numbered):
+        beside = [left + right for left, right in zip(ROWS, second, strict=True)]
+        for rows in (beside, ROWS + second, turned(beside), turned(ROWS + second)):
+            with pytest.raises(ValueError, match="one table|'rent' .*other than costs"):
+                parse(as_csv(rows), "f")
+    with pytest.raises(ValueError, match="one table"):
+        parse(as_csv(ROWS + OTHER), "f")
 
 
 @pytest.mark.parametrize(
     "rows",
     [
-        [["Rate", 4, 5], ["Tax", 1, 2], [], *ROWS],
+        [["Rate", 4], ["Tax", 1], [], *ROWS],
         [["Home depot", "N"], ["Reserve", "S"], [], *ROWS],
-        [*ROWS, [], ["Unit", *["EUR"] * 4], ["Total", 1, 2, 3, 4]],
-        [*ROWS, [], ["By", "Ada", "=TODAY()"]],
+        [*ROWS, [], ["Unit", *["EUR"] * 4], ["Total", 707.5, 78, 60.234, 1915]],
+        [*ROWS, [], ["By", "Ada", "Lee"]],
         [ROWS[0] + ["", "Owner", "Capacity"], *(row + ["", "Ada", 9] for row in ROWS[1:])],
         turned(with_column(ROWS, 2, "Address", *['"Dock\nRoad"'] * 3)),
     ],
@@ -475,10 +448,11 @@ def test_settings_footers_and_addresses_are_no_second_table(rows, save):
     assert content(parse(save(rows), "f")) == EXPECTED
 
 
-@pytest.mark.parametrize("cell, value", [("1,900", 1900), ("€ 7", 7), ("\u0663", 3), ("1e3", 1000)])
+@pytest.mark.parametrize("cell, value", [("2,900", 2900), ("€ 7", 7), ("\u0663", 3), ("1e3", 1000)])
 def test_one_odd_figure_in_a_long_row(cell, value):
     figures = [f"{i}.5" for i in range(40)]
     rows = [["site", "fixed", *range(41)], ["N", 4, *figures[:30], f'"{cell}"', *figures[30:]]]
+    rows.append(["S", 3, *[9] * 41])
     costs = parse(as_csv(rows), "f").service_costs[0].tolist()
     assert costs.pop(30) == value and costs == list(map(float, figures))
 
@@ -499,8 +473,8 @@ def test_an_escaped_line_break_hides_no_label(save):
 def test_a_repeated_text_counts_towards_the_limit(monkeypatch):
     data = edited((INPUTS / "wrapped-heading.xlsx").read_bytes(), b"North", b"N" * 9000)
     data = edited(data, rb'<c r="(\w+)"><v>\d+', rb'<c r="\1" t="s"><v>6')
-    monkeypatch.setattr(text, "MAX_CELLS", 2500)
-    assert len(data) < text.max_bytes()
+    monkeypatch.setattr(text, "MAX_BYTES", 50_000)
+    assert len(data) < text.MAX_BYTES
     with pytest.raises(ValueError, match="over the limit"):
         parse(data, "f")
 

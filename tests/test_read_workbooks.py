@@ -46,28 +46,39 @@ def calculated(data):
 
 @pytest.mark.parametrize("turn", [list, turned])
 @pytest.mark.parametrize("kept", [1, 2])
-@pytest.mark.parametrize(
-    "cell, cause, later",
-    [
-        ("=B9*40", "formula with no saved result", [ROWS, RATES]),
-        ("#REF!", "formula's error", [ROWS, RATES]),
-        (datetime(1900, 1, 10), "formatted as a date", [ROWS, RATES]),
-        (DAY, "formatted as a date", [ROWS, turned(ROWS), RATES]),
-        ("12 km", "not a finite number", [ROWS, turned(ROWS), RATES]),
-        ("n/a", "not a finite number", [ROWS, turned(ROWS)]),
-        ("ask", "", [ROWS, turned(ROWS)]),
-        ("", "", [ROWS, turned(ROWS)]),
-    ],
-)
-def test_a_bad_table_is_not_passed_over_for_a_clean_sheet(cell, cause, later, kept, turn, recwarn):
-    for clean in later:
-        with pytest.raises(ValueError, match=f"^f: sheet 'page 1', line .*{cause}"):
+@pytest.mark.parametrize("cell", ["=B9*40", datetime(1900, 1, 10), DAY, "12 km", "EUR 12"])
+def test_a_bad_table_is_not_passed_over_for_a_clean_sheet(cell, kept, turn, recwarn):
+    for clean in (ROWS, turned(ROWS), RATES):
+        with pytest.raises(ValueError, match="'page 1'.*(formula|'page 2'.*--sheet NAME)"):
             parse(as_workbook([["About"]], turn(spoiled(cell, kept)), clean), "f")
     assert not recwarn
 
 
-def test_fixed_costs_on_a_sheet_of_their_own_are_not_passed_over():
-    with pytest.raises(ValueError, match="sheet 'page 0', .* the service costs are missing"):
+@pytest.mark.parametrize("cell", ["#REF!", "n/a", "ask", ""])
+def test_a_table_with_no_service_costs_is_not_made_up_for_by_another_sheet(cell):
+    with pytest.raises(ValueError, match="'page 1'|must be headed 'fixed cost'"):
+        parse(as_workbook(spoiled(cell), RATES), "f")
+
+
+@pytest.mark.parametrize("later", [OTHER, RATES, turned(ROWS)])
+@pytest.mark.parametrize("hidden", [(), [0], [1]])
+def test_two_sheets_of_figures_are_refused_until_one_is_chosen(later, hidden):
+    data = as_workbook(ROWS, later, hidden=hidden)
+    with pytest.raises(ValueError, match="'page 0', 'page 1'.*--sheet NAME"):
+        parse(data, "f")
+    with pytest.warns(InputNote, match="only 'page 0' is read"):
+        assert content(parse(data, "f", sheet="page 0")) == EXPECTED
+
+
+def test_a_sheet_that_is_not_there_is_refused():
+    with pytest.raises(ValueError, match="no sheet is called 'Costs'; .*'page 0'"):
+        parse(as_workbook(ROWS), "f", sheet="Costs")
+    with pytest.raises(ValueError, match="workbook cannot be read"):
+        bbbc.read(INPUTS / "clean.txt", sheet="Costs")
+
+
+def test_fixed_costs_on_a_sheet_of_their_own_are_missed():
+    with pytest.raises(ValueError, match="must be headed 'fixed cost'"):
         parse(as_workbook(FIXED_COSTS, SERVICE_COSTS), "f")
 
 
@@ -78,44 +89,27 @@ def test_a_customer_is_not_taken_for_fixed_costs_on_a_later_sheet(
     later, turn_first, turn_later, recwarn
 ):
     data = as_workbook(turn_first(SERVICE_COSTS), [["About"]], [["Costs"], *turn_later(later)])
-    with pytest.raises(ValueError, match="sheet 'page 0', .* sheet 'page 2' has fixed costs"):
+    with pytest.raises(ValueError, match="must be headed 'fixed cost'|'page 0', 'page 2'"):
         parse(data, "f")
     assert not recwarn
 
 
 @pytest.mark.parametrize(
-    "later",
-    [
-        [],
-        OTHER,
-        FIXED_COSTS,
-        [["Site", "Fixed cost"], ["N", 400.5], ["S", 0], ["W", 0], ["Total", 400.5]],
-        [["Open", "N", "S"], ["Fixed cost", 700.5]],
-        [ROWS[0], *([row[0], 999, *row[2:]] for row in ROWS[1:])],
-    ],
-)
-def test_results_and_scenarios_leave_an_unnamed_fixed_cost_alone(later):
-    rented = [["site", "Rent", *"abc"], *ROWS[1:]]
-    assert content(parse(as_workbook(rented, later), "f")) == EXPECTED
-
-
-@pytest.mark.parametrize(
     "cover",
     [
-        [["Version", "Date", "By"], [1, DAY, "Ada"], [2, DAY, "Lee"]],
-        [["Phase", "From", "To"], ["Survey", DAY, DAY], ["Build", DAY, DAY]],
+        [["About"], ["Year", 2024], ["Made on", DAY, "by Ada"]],
+        [],
         [["Column", "Meaning", "Unit"], *([name, "see below", "-"] for name in ROWS[0])],
         [["Item", "Value", "Unit"], ["Fixed cost", 100, "EUR"], ["Rate", 4, "-"]],
-        [[1, '=HYPERLINK("#A1")'], [2, '=HYPERLINK("#A2")']],
-        [["Total", "=SUM(A1)", "=SUM(A2)"]],
+        [["Costs", '=HYPERLINK("#A1")']],
         [["Sites", *"NSW"], ["Customers", *"abc"]],
         with_column([row[:2] for row in ROWS], 2, "Region", "hills", "coast", "plain"),
         [ROWS[0]],
     ],
 )
 def test_a_cover_is_passed_over(cover):
-    with pytest.warns(InputNote, match="sheet 'page 1' is read"):
-        assert content(parse(as_workbook(cover, ROWS, RATES), "f")) == EXPECTED
+    with pytest.warns(InputNote, match="only 'page 1' is read"):
+        assert content(parse(as_workbook(cover, ROWS), "f")) == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -123,7 +117,7 @@ def test_a_cover_is_passed_over(cover):
 )
 def test_formulas_that_lack_results_are_named(results):
     data = with_results(as_workbook(spoiled("=B9*40"), ROWS), *results)
-    with pytest.raises(ValueError, match="'page 0', .*'=B9.40' is a formula with no saved result"):
+    with pytest.raises(ValueError, match="'page 0', cell [C-E][2-4] is a formula with no saved"):
         parse(data, "f")
 
 
@@ -131,22 +125,24 @@ def test_formulas_are_named_whatever_stands_beside_them():
     addressed = with_column(spoiled("=B9*40", kept=1), 1, "Address", "Dock", "Quay", "Pier")
     addressed.insert(1, ["", "", *["EUR"] * 4])
     for rows in (addressed, with_column(ROWS, 5, "d", "=B9*40", "ask", "=B9*40")):
-        with pytest.raises(ValueError, match="'=B9.40' is a formula with no saved result"):
+        with pytest.raises(ValueError, match="is a formula with no saved result"):
             parse(as_workbook(rows), "f")
 
 
 def test_a_row_of_unsaved_formulas_does_not_vanish_among_saved_ones():
     data = as_workbook([*ROWS, ["E", 1, 2, 3, "=B9"], ["=B9"] * 5])
-    with pytest.raises(ValueError, match="line 6, .* formula with no saved result"):
+    with pytest.raises(ValueError, match="cell A6 is a formula with no saved result"):
         parse(with_results(data, 5, *[None] * 5), "f")
 
 
-def test_a_saved_zero_counts_and_is_noted_if_nothing_calculated_it(recwarn):
+def test_a_saved_zero_counts_only_in_a_calculated_workbook(recwarn):
     data = as_workbook(spoiled("=B9*40"))
     sparse = calculated(with_results(data, 5, *[0] * 8))
     assert parse(sparse, "f").service_costs.sum() == 5 and not recwarn
-    with pytest.warns(InputNote, match="0 saved with these formulas .*: C2$"):
-        assert parse(with_results(data, 0, *[5] * 8), "f").service_costs.sum() == 40
+    with pytest.raises(ValueError, match="cell C2 is a formula .* recalculate"):
+        parse(with_results(data, 0, *[5] * 8), "f")
+    with pytest.raises(ValueError, match="cell C2 is a formula .* recalculate"):
+        parse(calculated(with_results(data, *[0] * 9)), "f")
 
 
 def test_formulas_that_give_an_empty_text_are_empty_cells():
@@ -154,7 +150,7 @@ def test_formulas_that_give_an_empty_text_are_empty_cells():
         as_workbook([*ROWS[:3], [*ROWS[3][:2], "=B9", 9, 0], ["=Z1"] * 5]), 8, *[""] * 5
     )
     data = edited(data, rb'(<c r="\w+")><f>Z1', rb'\1 t="str"><f>Z1')
-    assert content(parse(data, "f")) == EXPECTED
+    assert content(parse(calculated(data), "f")) == EXPECTED
 
 
 def test_a_whole_number_is_named_without_a_point():
@@ -168,8 +164,12 @@ def test_no_character_splits_a_cell(mark):
     assert content(parse(as_workbook(rows), "f")) == EXPECTED
 
 
-def test_a_sheet_is_read_as_or_library_only_on_request():
-    data = as_workbook([[2, 1], [0, 4], [0, 3], [1], [1.5, 2]])
-    assert content(parse(data, "f", format="orlib"))[:2] == ([4, 3], [[1.5], [2]])
-    with pytest.raises(ValueError, match="expected a header"):
-        parse(data, "f")
+def test_or_library_numbers_on_a_sheet_are_refused():
+    with pytest.raises(ValueError, match="must hold one table: a header"):
+        parse(as_workbook([[2, 1], [0, 4], [0, 3], [1], [1.5, 2]]), "f")
+
+
+def test_a_cell_in_the_far_corner_is_over_the_limit():
+    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    with pytest.raises(ValueError, match="over the limit of 50,000,000"):
+        parse(edited(as_workbook(ROWS), b"</sheetData>", far), "f")

@@ -1,8 +1,7 @@
-"""Instance files, from bytes to costs.
+"""Instance files, from bytes to costs. A file is read rightly or refused, and never guessed at.
 
-`packed` and `text` turn bytes into lines, and `figures` turns cells into numbers.
-`benchmark` parses OR-Library and UflLib files, and `layouts` refuses their look-alikes.
-A table's rows of cells come from `delimited`, or from the sheet of a `workbook` that `sheets`
-chooses. Then `grid` finds the header, `labels` says what a name means, `remarks` finds words and
-dates, `shapes` refuses other kinds of table, and `table` picks out the costs.
+`detect` chooses the format. `text` turns bytes into lines and rows, `workbook` turns a sheet into
+rows, and `figures` turns cells into numbers. `benchmark` parses OR-Library and UflLib files.
+In a table, `grid` finds the header, `labels` says what a name means, `table` picks out the costs,
+and `doubts` refuses figures that may be something else.
 """

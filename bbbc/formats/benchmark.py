@@ -1,90 +1,98 @@
 """The OR-Library and UflLib simple formats: streams of numbers whose rows wrap freely."""
 
 import re
-from itertools import islice
+from itertools import accumulate
 
 import numpy as np
 
 from ..instance import Instance
-from . import layouts
-from .figures import are_costs, decimal_mark, fault, numbers
-from .text import Setting, Texts, check_size, note, stream, words
+from .figures import Setting, Texts, are_costs, decimal_mark, fault, numbers
+from .text import check_size
 
-BLOCK = 20_000  # words converted at a time
-
-
-def parse(lines: Texts, start: int, decimal: Setting, source: str, orlib: bool) -> Instance:
-    """The instance whose size stands on the line with index `start`."""
-    titled = re.search(r"(?im)^\s*file\s*:", "\n".join(lines[:start]))
-    lines = [""] * start + lines[start:]  # without the title, but numbered as before
-    n, m = _size(lines, start + 1)
-    decimal = decimal or _decimal_mark(lines, source)
-    unread = stream(lines)
-    blocks = iter(lambda: list(islice(unread, BLOCK)), [])
-    values = np.concatenate([numbers(block, decimal) for block in blocks])
-    length = 2 + 2 * n + m * (n + 1)
-    # Without its title, a simple file is known by "n m 0" and facility 1, unless it is just as
-    # long as an OR-Library file, in which that 0 is a capacity.
-    if not orlib and list(values[2:4]) == [0, 1] and (titled or len(values) != length):
-        _check_values(lines, values, 3 + n * (m + 2))
-        return _simple(lines, values[3:].reshape(n, -1))
-
-    facilities, customers = np.split(values[2:], [2 * n])
-    for i, word in enumerate(islice(stream(lines), 2, 2 + 2 * n, 2)):
-        if word.lower() == "capacity":  # OR-Library's largest files leave the number open
-            facilities[2 * i] = 0
-    if not orlib:
-        layouts.check(lines, customers, n, m, f"line {start + 1}", source)
-    _check_values(lines, values, length)
-    return _orlib(facilities, customers.reshape(m, -1).T, source)
+# The two counts that start a file's numbers, under any title.
+SIZE = re.compile(r"(?m)^[ \t;]*([1-9]\d*)(?:\.0*|,0+)?[\s;]+([1-9]\d*)(?:\.0*|,0+)?(?![^\s;])")
 
 
-def _locate(lines: Texts, index: int) -> tuple[int, str]:
-    """The number of the line on which a word stands, and the word."""
-    placed = ((i, word) for i, line in enumerate(lines, 1) for word in words(line))
-    return next(islice(placed, index, None))
-
-
-def _size(lines: Texts, line: int) -> tuple[int, int]:
-    found = " ".join(islice(stream(lines), 2))
-    size = re.fullmatch(r"0*([1-9]\d{0,30})(?:[.,]0*)? 0*([1-9]\d{0,30})(?:[.,]0*)?", found)
-    if not size:
-        raise ValueError(
-            f"line {line}: expected the numbers of facilities and customers, each at least 1, "
-            f"but found {found!r:.40}"
-        )
+def parse(text: str, size: re.Match, decimal: Setting, orlib: Setting, notes: Texts) -> Instance:
+    """The instance whose counts are `size`. `orlib` rules out the formats that look like it."""
     n, m = map(int, size.groups())
-    check_size(n, m, line)
-    return n, m
+    check_size(n, m)
+    start = 1 + text.count("\n", 0, size.start())
+    # The title and comments go, but each line keeps its number as its index.
+    text = "\n" * start + re.sub("#.*", "", text[size.start() :]).replace(";", " ")
+    text = text.lower().replace("capacity", "0", n)  # OR-Library's largest files leave it open
+    lines = text.split("\n")
+    mark = decimal or decimal_mark(map(str.split, lines[1:]), trust_point=True)
+    # In pieces, since a list of all the words would take too much memory.
+    pieces = re.findall(r"(?s).{1,100000}\S*", text)
+    values = np.concatenate([numbers(piece.split(), mark) for piece in pieces])
+    widths = [len(line.split()) for line in lines]
+    ends = np.cumsum(widths)
+    facilities, customers = np.split(values[2:], [2 * n])
 
-
-def _decimal_mark(lines: Texts, source: str) -> str:
-    usual = "," if "," in "".join(islice(stream(lines), BLOCK)) else "."
-    return decimal_mark(enumerate(map(words, lines), 1), usual, source, sure=usual == ".")
-
-
-def _check_values(lines: Texts, values: np.ndarray, length: int) -> None:
-    """Refuse anything but `length` numbers that could be costs."""
-    valid = are_costs(values[:length])
-    if not valid.all():
-        line, word = _locate(lines, int(valid.argmin()))
-        raise ValueError(f"line {line}: {fault(word)}")
+    length = 2 + 2 * n + m * (n + 1)
+    # A simple file is known by "n m 0" and facility 1. If it is as long as an OR-Library file,
+    # that 0 is a capacity, except that with one customer the two are always equally long.
+    simple = not orlib and list(values[2:4]) == [0, 1] and (len(values) != length or m == 1)
+    if simple:
+        length = 3 + n * (m + 2)
+    elif not orlib and (layout := _other_layout(widths, customers, n, m)):
+        raise ValueError(
+            f"line {start}: this seems to hold {layout}; save the costs as a table, or give "
+            "--format orlib if it is an OR-Library file"
+        )
+    for i in np.flatnonzero(~are_costs(values)):
+        line = ends.searchsorted(i, "right")
+        raise ValueError(f"line {line}: {fault(lines[line].split()[i - ends[line]])}")
     if len(values) != length:
-        line, _ = _locate(lines, min(length, len(values) - 1))
-        cause = "the file is cut off" if len(values) < length else "surplus data"
-        raise ValueError(f"line {line}: {cause}: expected {length:,} numbers, not {len(values):,}")
+        cause = "is cut off" if len(values) < length else "has surplus data"
+        raise ValueError(
+            f"line {ends.argmax()}: the file {cause}, or has another layout: expected "
+            f"{length:,} numbers, not {len(values):,}; mend it, or save the costs as a table"
+        )
 
-
-def _orlib(facilities: np.ndarray, customers: np.ndarray, source: str) -> Instance:
-    """From pairs of capacity and fixed cost, and a row of demands above the service costs."""
-    if any(0 < capacity < customers[0].sum() for capacity in facilities[::2]):  # 0: not given
-        note(source, "capacities could bind here, but are ignored: the problem is uncapacitated")
+    if simple:
+        rows = values[3:].reshape(n, -1)
+        if any(np.diff(rows[:, 0]) != 1):
+            raise ValueError(f"line {start}: number the facilities from 1, or give --format orlib")
+        return Instance(rows[:, 1], rows[:, 2:])
+    customers = customers.reshape(m, -1).T  # a row of demands above the service costs
+    if any(0 < capacity < customers[0].sum() for capacity in facilities[::2]):
+        notes.append("capacities could bind here, but are ignored: the problem is uncapacitated")
     return Instance(facilities[1::2], customers[1:])
 
 
-def _simple(lines: Texts, rows: np.ndarray) -> Instance:
-    for i, row in enumerate(rows):
-        if row[0] != i + 1:
-            line, word = _locate(lines, 3 + i * len(row))
-            raise ValueError(f"line {line}: expected facility {i + 1}, found {word!r}")
-    return Instance(rows[:, 1], rows[:, 2:])
+def _other_layout(widths: list[int], customers: np.ndarray, n: int, m: int) -> Setting:
+    """The look-alike of OR-Library's format that the line breaks fit, if any."""
+    ends = set(accumulate(widths))
+    spare = len(customers) - m * (n + 1)
+
+    def fits(blocks: list[int]) -> bool:
+        return ends.issuperset(accumulate(blocks, initial=2))
+
+    # A short line for each point. OR-Library's lines can be like that too, if all is there.
+    body = list(filter(None, widths))[1:] or [0]
+    site, customer = body[0], body[-1]
+    if site < 6 and body == [site] * n + [customer] * m and (spare or 2 != site != customer):
+        return "coordinates, not costs"
+    if spare == -n - m:
+        return "fixed and service costs alone, with no capacities or demands (or is cut off)"
+    # Lines of a number or two break at the end of every layout's blocks, and so show nothing.
+    if spare < 0 or max(body) <= 2 < m:
+        return None
+    # Lines that end with each customer are OR-Library's, unless whole rows of costs could.
+    if fits([2 * n] + ([n + 1] if m > n + 1 else [1, n]) * m):
+        return None
+    # Demands that are all whole, among costs that are not, are in OR-Library's places.
+    whole = customers == customers.round()
+    if whole[:: n + 1].all() and whole.mean() ** (m / 2) < 1e-6:  # the chance of an accident
+        return None
+    layouts = {
+        "all demands first, then the costs": [2] * n + [m],
+        "separate blocks of capacities, fixed costs, demands and costs": [n, n, m],
+        "separate blocks of demands, capacities, fixed costs and costs": [m, n, n],
+    }
+    for layout, blocks in layouts.items():
+        if fits(blocks + [m] * n) or fits(blocks + [n] * m):
+            return layout
+    return None

@@ -1,18 +1,20 @@
 """`read`: an instance from a file, in whichever format it turns out to be."""
 
 import re
+import warnings
 from dataclasses import replace
-from itertools import islice, pairwise
 from os import PathLike
 from pathlib import Path
 
 from .. import checks
 from ..instance import Instance
-from . import benchmark, delimited, packed, table, text
-from .figures import marks
-from .text import LOOKAHEAD, Setting, Texts, words
+from . import benchmark, table, text
+from .figures import Setting, Texts
 
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+# A word with two more cells after it. Without one, rows of numbers are no table's.
+_HEADED = re.compile(r"(?i)\b(?!capacity)[^\W\d][^\t;\n]{0,80}[\t;].*[\t;] *[^\s;]")
 
 
 def read(
@@ -21,15 +23,28 @@ def read(
     encoding: Setting = None,
     decimal: Setting = None,
     format: Setting = None,
+    fixed_cost: Setting = None,
+    sheet: Setting = None,
 ) -> Instance:
     """Read an OR-Library, UflLib simple, CSV or .xlsx file, which may be gzip or bzip2 compressed.
 
-    The format is recognised from the content, unless ``format="orlib"`` insists on OR-Library's.
-    `encoding` is the code page of a file that is not Unicode, such as ``"cp1254"``. `decimal` is
-    ``"point"`` or ``"comma"``, for a file whose numbers could be read either way.
-    A bad file raises ValueError, with one line that names the file, the place and the cause.
+    A file that is bad, or could be read in two ways, raises ValueError, with one line that names
+    the file, the place, the cause and how to settle it.
+
+    Parameters
+    ----------
+    encoding
+        The code page of a file that is neither Unicode nor Windows-1252, such as ``"cp1254"``.
+    decimal
+        ``"point"`` or ``"comma"``, for a file whose numbers could be read either way.
+    format
+        ``"orlib"`` insists on OR-Library's format, whatever the line breaks suggest.
+    fixed_cost
+        The name of a table's column or row of fixed costs, if it is not one like "Fixed cost".
+    sheet
+        The title of the sheet to read, if a workbook has several with figures.
     """
-    return parse(Path(path).read_bytes(), str(path), encoding, decimal, format)
+    return parse(Path(path).read_bytes(), str(path), encoding, decimal, format, fixed_cost, sheet)
 
 
 def parse(
@@ -38,44 +53,30 @@ def parse(
     encoding: Setting = None,
     decimal: Setting = None,
     format: Setting = None,
+    fixed_cost: Setting = None,
+    sheet: Setting = None,
 ) -> Instance:
     """`read` for bytes that came from `source`."""
-    if decimal is not None:
-        decimal = DECIMALS[checks.one_of("decimal", decimal, DECIMALS)]
-    if format is not None:
-        checks.one_of("format", format, ["orlib"])
+    decimal = decimal and DECIMALS[checks.one_of("decimal", decimal, DECIMALS)]
+    format = format and checks.one_of("format", format, ["orlib"])
+    notes: Texts = []  # given last, so that a bad file gets only its error
     try:
-        data = packed.unpack(data)
-        if data.startswith(b"PK\x03\x04"):
-            from . import sheets  # openpyxl is slow to import
+        data = text.unpack(data)
+        if sheet or data.startswith(b"PK\x03\x04"):
+            from . import workbook  # openpyxl is slow to import
 
-            instance = sheets.parse(data, decimal, source, orlib=bool(format))
+            rows, mark = workbook.rows_of(data, sheet, decimal, notes)
+            instance = table.parse(rows, mark, fixed_cost, notes)
         else:
-            lines = text.lines_of(data, encoding, source)
-            start = _size_line(lines)
-            if start is None and not format:
-                instance = table.parse(delimited.grid_of(lines, decimal, source), source)
+            content = text.decode(data, encoding)
+            head = content[: text.HEAD]
+            size = benchmark.SIZE.search(head)
+            if size and (format or not (fixed_cost or _HEADED.search(head))):
+                instance = benchmark.parse(content, size, decimal, format, notes)
             else:
-                instance = benchmark.parse(lines, start or 0, decimal, source, orlib=bool(format))
+                instance = table.parse(*text.rows_of(content, decimal), fixed_cost, notes)
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from None
+    for note in notes:
+        warnings.warn(f"{source}: {note}", text.InputNote, stacklevel=3)
     return replace(instance, name=Path(re.sub(r"(?i)\.(gz|bz2)$", "", source)).stem)
-
-
-def _size_line(lines: Texts) -> int | None:
-    """The index of the line that starts a benchmark file's numbers; None for a table."""
-    filled = ((i, line) for i, line in enumerate(lines) if words(line))
-    # The last line is followed by a made-up one, so that it is looked at too.
-    for (i, line), (_, following) in pairwise([*islice(filled, LOOKAHEAD), (0, "0")]):
-        # A lone number above text is a title, such as a year.
-        first, second, *_ = words(line) + words(following)
-        if re.fullmatch(r"-?\d+([.,]0*)?", first) and marks(second):
-            return i
-        if any(_heads_a_table(line, following, mark) for mark in delimited.DELIMITERS):
-            return None
-    return None
-
-
-def _heads_a_table(line: str, following: str, delimiter: str) -> bool:
-    header, row = (each.rstrip(delimiter + " ").split(delimiter) for each in (line, following))
-    return len(header) > 2 and len(row) > 2 and any(marks(cell.strip('"')) for cell in row)

@@ -3,101 +3,81 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from math import isnan, nan
+from math import nan
 
 import numpy as np
 
-from .text import Row, Texts, note, recognise
+Texts = list[str]  # lines, cells or names
+Mask = np.ndarray  # a boolean for each row, or for each column
+Rows = list[Texts]
+Setting = str | None  # None if it is to be recognised from the content
 
-# A workbook's dates come with a time of day. In a CSV, a small cost shows as a day soon after 1900.
-_EARLY = r"(\d\d?[-/.]){2}190\d|190\d([-/.]\d\d?){2}"
-DATE = rf"(.* )?\d+:\d\d:\d\d(\.\d+)?|{_EARLY}"
-# How a cell starts that hides a figure: as a formula, or as a day too early to be meant.
-DISGUISED = re.compile(rf"=(?!TODAY|NOW|HYPERLINK)[-+(' ]*[\w$]|{_EARLY}")
-ERROR = r"#(N/A|[A-Z/0]+[!?])"
+# Its thousands may be grouped, and it may have spaces and a currency's sign around it.
 _NUMBER = {
     decimal: re.compile(
-        rf"[+-]?(?=[{decimal}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’\xa0\u202f]\d{{3}})+)"
-        rf"([{decimal}]\d*)?([eE][+-]?\d+)?"
+        r"[\s$€£₺¥]*[+-]?"
+        rf"(?=[{decimal}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’\xa0\u202f]\d{{3}})+)([{decimal}]\d*)?"
+        r"([eE][+-]?\d+)?[\s$€£₺¥]*"
     )
     for decimal, group in (".,", ",.")
 }
+# What a cell that is no cost starts with, and what to say of it.
 _FAULTS = {
-    "$": "the cell is empty, or the row is cut off",
-    "=": "{} is a formula with no saved result; recalculate and save, or paste the values",
-    "#VALUE!": "{} is a formula's error, or a large number formatted as a date",
-    ERROR: "{} is a formula's error",
-    f"({DATE})$": "{} is formatted as a date or a time; format costs as numbers, or delete it",
-    r"\W*[-\u2212]\W*\d": "{} is negative",
-    r"\W*\d[\d\s'’]*[.,][\d.,eE+-]*\W*$": "{} does not use the file's decimal mark; see --decimal",
+    "$": "is empty, or the row is cut off; type the cost, or a very large one to forbid it",
+    "[=#]": "is a formula's text or error, or a large number formatted as a date; type the cost",
+    r".*\d:\d\d|\d+[-/.]\d+[-/.]\d+$": (
+        "is formatted as a date or a time; format costs as numbers, or head real dates 'Date'"
+    ),
+    r"\W*[-\u2212]\W*\d": "is negative; costs must be 0 or more",
+    r"\W*\d[\d\s'’]*[.,][\d.,eE+-]*\W*$": "has another decimal mark; retype it, or give --decimal",
+    "": "is not a finite number; type a plain one, or delete what is not part of the one table",
 }
 
 
 def number(cell: str, decimal: str) -> float:
     """The value of a cell, which may group its thousands; NaN if it is not a number."""
-    if cell.strip("0123456789eE+-") != decimal and not cell.isdecimal():  # most are that plain
-        cell = cell.strip(" \t\n\xa0\u2009\u202f\u3000$€£₺¥").replace("\u2212", "-")
-        if not _NUMBER[decimal].fullmatch(cell):
-            return nan
-        cell = re.sub(rf"[^\deE+\-{decimal}]", "", cell)
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
+    if not _NUMBER[decimal].fullmatch(cell):
         return nan
+    return float(re.sub(rf"[^\deE+\-{decimal}]", "", cell).replace(",", "."))
 
 
 def numbers(cells: Texts, decimal: str) -> np.ndarray:
-    """`number` for many cells, quickly if all are plain. The word `inf` may be infinite."""
-    joined = "".join(cells)
-    other_mark = "," if decimal == "." else "."
-    if other_mark not in joined and "_" not in joined:  # Python would read 6_0 as 60
-        plain = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
+    """`number` for many cells, quickly if all are plain."""
+    if re.fullmatch(f"[0-9eE+{decimal}-]*", "".join(cells)):
         with suppress(ValueError):
-            return np.array(plain, float)
+            return np.array([cell.replace(decimal, ".") for cell in cells], float)
     return np.array([number(cell, decimal) for cell in cells])
 
 
 def marks(cell: str) -> Texts:
     """The decimal marks under which the cell is a number; none if it is not one."""
-    return [mark for mark in ".," if not isnan(number(cell, mark))]
+    return [mark for mark in ".," if _NUMBER[mark].fullmatch(cell)]
 
 
-def count_numbers(cells: Iterable[str]) -> int:
-    """How many of the cells are numbers."""
-    return len(list(filter(marks, cells)))
-
-
-def decimal_mark(rows: Iterable[Row], usual: str, source: str, sure: bool = False) -> str:
+def decimal_mark(rows: Iterable, trust_point: bool) -> str:
     """The mark of the first number that can be read only one way.
 
-    If all can be read both ways, like 1.234, the `usual` mark for this kind of file is taken as
-    the decimal one, with a note unless that is `sure`. The other mark is refused.
+    If all can be read both ways, like 1.234, they are refused, unless they have only points and
+    the format is one in which a point can be trusted to be decimal.
     """
-    doubtful: dict = {}  # the first such cell with each mark
-    for line, cells in rows:
+    doubt = ""
+    for line, cells in enumerate(rows, 1):
         for cell in [cell for cell in cells if "." in cell or "," in cell]:
             fits = marks(cell)
             if len(fits) == 1:
                 return fits[0]
-            if fits:
-                doubtful.setdefault(usual in cell, (line, cell))
-    for line, cell in doubtful.values():
-        doubt = (
-            f"line {line}: {cell!r} could mean {number(cell, '.'):g} or {number(cell, ','):g} "
-            "(settle it with --decimal point or --decimal comma)"
-        )
-        if usual not in cell:
-            raise ValueError(doubt)
-        if not sure:
-            note(source, f"{doubt}, and is read as {number(cell, usual):g}")
-    return usual
+            if fits and not doubt and ("," in cell or not trust_point):
+                doubt = f"line {line}: {cell!r} could have thousands or decimals"
+    if doubt:
+        raise ValueError(f"{doubt}; give the decimal mark, as --decimal point or --decimal comma")
+    return "."
 
 
-def are_costs(values: np.ndarray) -> np.ndarray:
+def are_costs(values: np.ndarray) -> Mask:
     return np.isfinite(values) & (values >= 0)
 
 
 def fault(cell: str) -> str:
-    """Why this cell is not a cost."""
-    cause = recognise(cell.strip(), _FAULTS) or "{} is not a finite number"
-    return cause.format(f"{cell!r:.40}")
+    """Why this cell is not a cost, and how to mend it."""
+    kind = next(start for start in _FAULTS if re.match(start, cell))
+    return f"the cell {cell!r:.40} {_FAULTS[kind]}"

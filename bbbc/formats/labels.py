@@ -1,33 +1,27 @@
 """What the name of a row or a column means, judged by its words.
 
-A name is a label if it is a keyword with nothing around it but qualifiers and a unit. So
-`maxCapacity` and `Annual demand (t)` are labels, and `Capacity Partners` is not.
+A label is a keyword with nothing but qualifiers before it and a unit after it, in any letter case.
+So `maxCapacity` and `Capacity (t)` are capacities, and `Capacity Partners` is not.
 """
 
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import lru_cache
+
+KEEP = "(keep)"  # a name that ends in this is a facility or a customer, whatever it looks like
 
 # A word ends at punctuation, at a digit, and at a capital in camelCase.
 _WORD = re.compile(r"[(\[/#]|:(?=.)|\d+|[^\W\d_]+?(?:(?<=\w[a-z])(?=[A-Z])|(?![^\W\d_]))")
-
-_QUALIFIER = (
-    "max|maximum|min|minimum|total|average|avg|mean|overall|grand|sub|net|gross|peak|annual"
-    "|annuali[sz]ed|yearly|quarterly|monthly|weekly|daily|hourly|expected|estimated|est|forecast"
-    "|forecasted|projected|planned|actual|current|available|installed|remaining|required|storage"
-    "|production|throughput|handling|operating|service|transport|shipping|delivery|20[0-4][0-9]"
+_QUALIFIERS = (
+    "((site|facility|depot|warehouse|plant|factory|dc|hub|location|customer|client|row|column"
+    "|max|maximum|total|grand|sub|overall|annual|annuali[sz]ed|yearly|monthly|weekly|daily"
+    "|expected|estimated|planned|available|storage|production|20[0-4][0-9]"
+    "|variable|handling|operating|transport|shipping|delivery|service|route) ?)*"
 )
-_CURRENCY = "eur|usd|gbp"
-# These come only in front: `Depot supply` is a label, but `Supply Depot` is a place.
-_OWNER = "site|facility|depot|warehouse|plant|factory|dc|hub|customer|client|row|column"
-_MEASURE = (
-    "units?|qty|quantity|volume|amount|value|limit|pcs|pieces|items|orders|cases|pallets|t|tons?"
-    "|tonnes?|kg|lbs?|lit(re|er)s|m [23²³]|m[²³]|sqm|sq ?ft|teu|[kmg]wh?|hours?|shift|day|week"
-    f"|month|year|yr|pa|p a|thousands?|millions?|000s?|k?({_CURRENCY})|euros?|dollars?|try|tl"
-    "|chf|cad|aud|jpy|cny|inr"
+_UNIT = (
+    "( (:|units?|pallets|t|tons?|tonnes?|kg|m ?[23²³]|k?(eur|usd|gbp|chf)|euros?|20[0-4][0-9]))*"
+    r"( ?[(\[].*| (/|per|in) .*)?"
 )
-_UNIT = rf"( ?[(\[].*| ?({_CURRENCY})|(^| )in .*)?"
 
 
 def tidy(cell: str) -> str:
@@ -36,46 +30,44 @@ def tidy(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFC", cell).split())
 
 
-@lru_cache(maxsize=2**16)  # each name takes many tests
-def _words(name: str) -> str:
-    return " ".join(_WORD.findall(name))
-
-
 def _called(keywords: str) -> Callable:
-    """A test for a name whose words are these, in any letter case, with or without a unit."""
-    pattern = re.compile(f"(?i)(?:{keywords}){_UNIT}")
-    return lambda name: pattern.fullmatch(_words(name))
+    """The test for one of these keywords. One that starts with ^ takes no qualifiers."""
+    pattern = re.compile(f"(?i){_QUALIFIERS}({keywords}){_UNIT}")
+    return lambda name: KEEP not in name and pattern.fullmatch(" ".join(_WORD.findall(name)))
 
 
-def _qualified(keywords: str) -> Callable:
-    """`_called` for a quantity, which people qualify."""
-    return _called(
-        f"(({_QUALIFIER}|{_OWNER}|{_CURRENCY}) ?)*({keywords})"
-        f"( (:|{_QUALIFIER}|{_MEASURE}))*( (/|per|of) .*)?"
-    )
-
-
-FIXED = _qualified(
-    rf"fixed|(fixed|opening|set ?up)( ({_QUALIFIER}|{_OWNER}))* ?(costs?|charges?)\b.*"
+FIXED = _called(
+    rf"fixed|(fixed|opening|set ?up) ?{_QUALIFIERS}(cost|charge)s?\b.*"
     "|costs? (fixed|of opening|to open)"
 )
-CAPACITY = _qualified("capacity|capacities|supply|max ?cap")
-TOTAL = _qualified(f"(totals?|sum|average|avg|mean)(( ({_QUALIFIER}))* ?costs?)?")
-NOT_A_COST = _qualified("demands?|lat|latitude|lon|longitude")
-# One of those keywords among other words. Only the file's owner knows what such a name means.
+CAPACITY = _called("capacity|capacities")
+TOTAL = _called(f"(totals?|sum)( of)?( ?{_QUALIFIERS}costs?)?")
+_REMARKS = (
+    "remarks?|comments?|notes?|description|status|(note|source)s? :.*|# .*"
+    "|address|post ?code|postal code|zip( code)?|phone|telephone|e ?mail|contact"
+    r"|(\w+ )?(date|timestamp)|date (of \w+|\w+ed)|(last )?(opened|updated|modified)( at| on)?"
+    "|(contract|lease) (start|end)|valid (from|to|until)"
+)
+REMARK = _called(_REMARKS)
+# What may stand before the costs, to say whose they are or in what unit.
+DETAIL = _called("site|facility|name|id|no|number|code|index|#|city|region|zone|units?|currency")
+CORNER = _called("((facilities|customers|sites|shop|store|name|id|no|number|index|i|j|#) ?)*")
+AXIS = _called("^(coord |point )?(x|y|long|lng)( ?coord.*| ?pos| k?m)?|easting|northing")
+# What is typed where a cost is not known. Unlike other words, it makes no remark.
+PLACEHOLDER = _called("^(|n ?/? ?a|tb[acd]|nan|inf|none|null|x|closed|unknown|ask|on request|free)")
+# Figures under these names may be anything, and only the file's owner knows.
 DOUBTFUL = _called(
-    r".*\b(fixed|opening|set ?up|cap|capacit(y|ies)|supply|(sub)?totals?|sum|average|demands?)\b.*"
+    # Words that raise doubt anywhere in a name, except in a textbook's `Supply 1` and `Demand 1`.
+    r"^(?!(supply|demand) \d{1,3}$).*\b("
+    "fixed|set ?up|opening ?costs?|capacit(y|ies)|supply|demands?|(sub)?totals?|sum"
+    "|average|avg|median|dates?|opened|updated|since|until|latitude|longitude"
+    r"|gesamt\w*|summe|totale|totaal|somme|suma|toplam|durchschnitt|mittelwert|moyenne|promedio"
+    "|kapazität|capacité|capacidad|nachfrage|bedarf|demande|demanda|datum|fecha"
+    r")\b.*"
+    # Words that do so as a label.
+    f"|{_REMARKS}|(unit )?costs?|opening|rent|price|rate|distance|km|mean|min|minimum|maximum"
+    "|max|cheapest|cap|size|area|volume|quantity|weight|population|year( built)?"
+    "|lat|lon|id|code|index|no|nr|number|from|to|mittel|schnitt|media|ortalama"
+    # A header's corner: a second table may have numbers as its headings.
+    "|^(site|facility|customer|name)$"
 )
-
-REMARK = _called("|remarks?|comments?|units?|currency|(note|source)s?( :.*)?|(.* )?(date|updated)")
-WHEN = _called(
-    r".*\b(dates?|(date)?time(stamp)?$|updated|modified|created|opened|expiry|since|until)\b.*"
-    r"|\w+ed (at|on)|opens|closes|start|end|built|founded|established|deadline|due|expir(es|ation)"
-    r"|(contract|lease|planned) (start|end)s?|(valid|available|effective) (from|to)|go ?live"
-    r"|(last|next) (audit|check|delivery|inspection|order|review|service|update|visit)(ed)?"
-)
-CODE = _called(r"(\w+ )*(id|no|number|index|#|zip|(post)?code)")
-NAME = _called(r"|(\w+ )*(id|no|number|index|#|name)|site|facility|depot|warehouse|plant")
-AXIS = _called("(?:coord |point )?(x|y|lat|lo?ng?|easting|northing)(itude| ?coord.*| ?pos| k?m)?")
-CUSTOMER = _called("(customer|client|destination|(?-i:[Tt]o))s? ?(id|name)?")  # TO is a place
-ROUTE_COST = _called("((transport|shipping|service|route|unit) )?cost|distance")

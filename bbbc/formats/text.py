@@ -1,117 +1,93 @@
-"""Bytes to lines and words, however they were saved; and the notes and limits of all formats."""
+"""Bytes to lines and rows, however they were saved; and the limits of all formats."""
 
+import bz2
+import csv
 import re
-import warnings
-from collections.abc import Iterator
+import zlib
 from itertools import chain
 
+from bs4 import UnicodeDammit
+
+from .figures import Rows, Setting, decimal_mark, marks
+
 MAX_CELLS = 50_000_000  # facilities x customers; about 7000 x 7000
-BYTES_PER_COST = 20  # room for a float written in full
-LOOKAHEAD = 50  # rows in which the header or the size must come
-
-Texts = list[str]  # lines, cells or names
-Row = tuple[int, Texts]  # a line number and its cells
-Setting = str | None  # None if it is to be recognised from the content
-
-_NOT_TEXT = {
-    rb"\xd0\xcf\x11\xe0": "an old or locked workbook; save it as .xlsx, with no password",
-    rb"\x1f\x8b|\xfd7zXZ|7z\xbc\xaf|(?s:.{256})\0ustar": "an archive; unpack it first",
-    rb"%PDF": "a PDF, not an instance",
-}
-_UNICODE = {
-    rb"\xff\xfe\0\0": "utf-32-le",
-    rb"\0\0\xfe\xff": "utf-32-be",
-    rb"\xff\xfe": "utf-16-le",
-    rb"\xfe\xff": "utf-16-be",
-    rb"\xef\xbb\xbf": "utf-8",
-    # With no byte-order mark, UTF-16 shows in its digits: every other byte is zero.
-    rb"(?s)(..){0,2000}([\t-~]\0){4}": "utf-16-le",
-    rb"(?s)(..){0,2000}(\0[\t-~]){4}": "utf-16-be",
-}
-_NOT_DATA = {
-    r"\Z": "the file is empty",
-    r"(?s).*\0": "this is not a text file, or it needs an --encoding",
-    r"(?is)\s*<(\?xml|!--)|.{0,4000}<(!doctype|html|head|body|table)[\s>]": (
-        "this is a saved web page; download the raw data file instead"
-    ),
-}
+MAX_BYTES = 1_000_000_000  # once unpacked: room for each cost to be written in full
+HEAD = 50_000  # characters from which the format is recognised
 
 
 class InputNote(UserWarning):
-    """Something about a file that was read, but that its owner should know."""
+    """What was left out of a file that was read."""
 
 
-def note(source: str, message: str) -> None:
-    warnings.warn(f"{source}: {message}", InputNote, stacklevel=5)
-
-
-def check_size(n: int, m: int, line: int) -> None:
+def check_size(n: int, m: int) -> None:
     if n * m > MAX_CELLS:
-        raise ValueError(
-            f"line {line}: {n} facilities x {m} customers is over the limit of {MAX_CELLS:,} "
-            "service costs"
-        )
-
-
-def max_bytes() -> int:
-    return BYTES_PER_COST * MAX_CELLS
+        raise ValueError(f"{n} x {m} is over the limit of {MAX_CELLS:,} costs; make it smaller")
 
 
 def check_bytes(count: int) -> None:
-    if count > max_bytes():
-        raise ValueError(f"unpacked, it is over the limit of {max_bytes():,} bytes")
+    if count > MAX_BYTES:
+        raise ValueError(f"unpacked, it is over the limit of {MAX_BYTES:,} bytes; make it smaller")
 
 
-def lines_of(data: bytes, encoding: Setting, source: str) -> Texts:
-    """Decode a file and split it at any kind of line end."""
-    if what := recognise(data, _NOT_TEXT):
-        raise ValueError(f"line 1: this is {what}")
-    codec = recognise(data, _UNICODE) or encoding
-    text = _decode(data, codec) if codec else _decode_unmarked(data, source)
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
-    if cause := recognise(text, _NOT_DATA):
-        raise ValueError(f"line 1: {cause}")
-    return re.split(r"\r\r\n|\r\n|[\r\n\x85\u2028]", text)
-
-
-def words(line: str) -> Texts:
-    """The words of a line of a benchmark file; none if it is a comment."""
-    return [] if line.lstrip().startswith("#") else line.replace(";", " ").split()
-
-
-def stream(lines: Texts) -> Iterator[str]:
-    """All the words, split anew each time: a list of them would take too much memory."""
-    return chain.from_iterable(map(words, lines))
-
-
-def recognise(content: bytes | str, starts: dict) -> str | None:
-    """The entry for the first pattern with which the content starts."""
-    return next((starts[start] for start in starts if re.match(start, content)), None)
-
-
-def _decode(data: bytes, codec: str) -> str:
-    if len(data) % 2:  # a DOS end mark is one byte, even after UTF-16
-        data = data.removesuffix(b"\x1a")
+def unpack(data: bytes) -> bytes:
+    """The content of a gzip or bzip2 file; any other file as it is."""
+    if not data.startswith((b"\x1f\x8b", b"BZh")):
+        return data
+    content = bytearray()
+    # Stream by stream, since `bz2.open` takes a damaged later stream for padding.
     try:
-        return data.decode(codec)
-    except LookupError:
-        raise ValueError(f"--encoding: there is no text encoding called {codec!r}") from None
-    except UnicodeDecodeError as error:
+        while data:
+            # 31 is zlib's code for a gzip header.
+            stream = bz2.BZ2Decompressor() if data.startswith(b"BZ") else zlib.decompressobj(31)
+            content += stream.decompress(data, MAX_BYTES + 1)
+            check_bytes(len(content))
+            if not stream.eof:
+                raise OSError
+            data = stream.unused_data.lstrip(b"\0\x1a\r\n")
+    except (OSError, zlib.error):
+        raise ValueError("the compressed file is cut off or damaged; get a new copy") from None
+    return bytes(content)
+
+
+def decode(data: bytes, encoding: Setting) -> str:
+    """The text of a file, with plain line ends."""
+    try:
+        text = (
+            data.decode(encoding)
+            if encoding
+            else UnicodeDammit(data, user_encodings=["utf-8", "windows-1252"]).unicode_markup or ""
+        )
+    except (LookupError, UnicodeError) as error:
+        raise ValueError(f"{error}; give another --encoding") from None
+    text = text.strip("\ufeff\x1a\0")
+    if "\0" in text:
         raise ValueError(
-            f"byte {error.start}: not valid {codec}; the file is cut off or damaged, or needs "
-            "another --encoding"
-        ) from None
+            "line 1: the file has NUL bytes; unpack an archive, save an old or locked workbook as "
+            ".xlsx, and for a text delete them or give its --encoding"
+        )
+    if re.match(r"(?is)\s*<(\?xml|!--)|.{0,4000}<(!doctype|html|head|body|table)[\s>]", text):
+        raise ValueError("line 1: this is a saved web page; download the raw data file instead")
+    return re.sub("\r\n?", "\n", text)
 
 
-def _decode_unmarked(data: bytes, source: str) -> str:
+def rows_of(text: str, decimal: Setting) -> tuple[Rows, str]:
+    """The cells of a delimited text, and the decimal mark that they are written with."""
+    sample = (text[:HEAD] + text[-HEAD:]).splitlines()  # a wide header may fill the head
+
+    def digits(delimiter: str) -> int:
+        """How much is left whole as numbers. A wrong delimiter breaks them up."""
+        cells = chain(*csv.reader(sample, delimiter=delimiter, skipinitialspace=True))
+        return sum(map(len, filter(marks, cells)))
+
+    delimiter = max(",;\t|", key=digits)
+    text = text.rstrip(",;\t\n")  # a spreadsheet may end with a million empty rows
+    n = text.count("\n")
+    check_size(n, text.count(delimiter) // (n + 1) - 1)  # counting is quick, and splitting is not
+    rows: Rows = []
     try:
-        return data.decode()
-    except UnicodeDecodeError as error:
-        if not data.decode(errors="ignore").isascii():
-            line = data.count(b"\n", 0, error.start) + 1
-            raise ValueError(
-                f"line {line}: not UTF-8, though parts of the file could be; retype it, or give "
-                "--encoding"
-            ) from None
-    note(source, "not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
-    return data.decode("cp1252", errors="replace")
+        rows += csv.reader(
+            text.splitlines(True), delimiter=delimiter, skipinitialspace=True, strict=True
+        )
+    except csv.Error:
+        raise ValueError(f"line {len(rows) + 1}: a quote is not closed; delete it") from None
+    return rows, decimal or decimal_mark(rows, trust_point=delimiter == ",")

@@ -1,90 +1,83 @@
-"""The visible sheets of an Excel workbook, as rows of cells."""
+"""The sheet of an Excel workbook that holds the table, as rows of cells."""
 
 import re
 import warnings
-from collections.abc import Iterator
-from datetime import time
 from io import BytesIO
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import Any
 from zipfile import ZipFile
 
 from openpyxl import load_workbook
 
-from .labels import tidy
-from .text import check_bytes
-
-Cell = str | float  # a fraction stays a float, since its decimal mark is not in doubt
+from .figures import Setting, Texts, decimal_mark
+from .text import check_bytes, check_size
 
 
-class Sheet(NamedTuple):
-    title: str
-    rows: list[list[Cell]]
-    alone: bool  # the workbook has no other sheet
-    doubtful: list[str]  # the addresses of formulas whose saved 0 may not be a result
-
-
-def visible_sheets(data: bytes) -> Iterator[Sheet]:
-    """Each sheet is read only when it is asked for."""
-    file = BytesIO(data)
+def rows_of(data: bytes, sheet: Setting, decimal: Setting, notes: Texts) -> tuple:
+    """The cells as text, and the decimal mark that they are written with."""
     try:
-        archive = ZipFile(file)
-        check_bytes(sum(part.file_size for part in archive.infolist()))
-        if b"purl.oclc.org/ooxml" in archive.read("_rels/.rels"):
-            raise ValueError("it is Strict Open XML; save it as an ordinary Excel Workbook")
-        # Programs that do not calculate ask the next one to. openpyxl reports this of every file.
-        settings = (archive.read(part) for part in archive.namelist() if "workbook.xml" in part)
-        uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', b"".join(settings)))
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            book = load_workbook(file, read_only=True)
-            results = load_workbook(file, read_only=True, data_only=True)
-        for page in book:
-            if page.sheet_state == "visible":
-                with warnings.catch_warnings(action="ignore"):
-                    sheet = _sheet(page, results[page.title], uncalculated)
-                yield sheet
+            rows = _load(BytesIO(data), sheet, notes)
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         cause = str(error).partition("\n")[0]
-        raise ValueError(f"cannot be read as an .xlsx workbook ({cause})") from None
+        raise ValueError(f"the .xlsx workbook cannot be read: {cause}") from None
+    # Only numbers that were typed as text leave the mark in doubt.
+    typed = ([cell for cell in row if isinstance(cell, str)] for row in rows)
+    mark = decimal or decimal_mark(typed, trust_point=False)
+    return [[_text(cell, mark) for cell in row] for row in rows], mark
 
 
-def _sheet(page: Any, results: Any, uncalculated: bool) -> Sheet:
-    """A formula stands for its saved result if that can be believed, and else for itself."""
-    rows = []
-    formulas = set()
-    for row in _rows(page):
-        rows.append([_cell(cell.value) for cell in row])
-        formulas |= {cell.coordinate for cell in row if cell.data_type == "f"}
-    saved = []
-    if formulas:
-        filled = (cell for row in _rows(results) for cell in row if _is_saved(cell))
-        saved = [cell for cell in filled if cell.coordinate in formulas]
-    # Programs that do not calculate save nothing, or 0, for a formula. As a date, 0 is midnight.
-    zeros = [cell for cell in saved if cell.value in (0, time())]
-    sure = [cell for cell in saved if cell.value not in (0, time(), None)]
-    if not sure or (uncalculated and len(zeros) > len(sure)):
-        saved = sure
-        zeros = []
-    for cell in saved:
-        rows[cell.row - 1][cell.column - 1] = _cell(cell.value)
-    doubtful = [cell.coordinate for cell in zeros if uncalculated]
-    return Sheet(page.title, rows, len(page.parent.sheetnames) == 1, doubtful)
+def _load(file: BytesIO, sheet: Setting, notes: Texts) -> list:
+    """The values on the sheet with this title, or else on the only one with figures."""
+    archive = ZipFile(file)
+    check_bytes(sum(part.file_size for part in archive.infolist()))
+    book = load_workbook(file, read_only=True)
+    results = load_workbook(file, read_only=True, data_only=True)
+    for page in chain(book, results):
+        page.reset_dimensions()  # the size that a sheet declares can be wrong
+    titles = book.sheetnames
+    if not titles:
+        raise ValueError("it may be Strict Open XML; save it as an ordinary Excel Workbook")
+    meant = [sheet] if sheet else [page.title for page in book if _has_figures(page)]
+    title, *rivals = meant or titles[:1]
+    if title not in titles:
+        raise ValueError(f"no sheet is called {sheet!r}; give --sheet one of {titles}")
 
-
-def _is_saved(cell: Any) -> bool:
-    return cell.value is not None or cell.data_type == "str"  # the result "" shows only by its type
-
-
-def _rows(page: Any) -> Iterator[tuple]:
-    page.reset_dimensions()  # the size that a sheet declares can be too small
+    rows: list = []
     size = 0
-    for row in page.rows:
-        size += len(str([cell.value for cell in row]))  # a text is stored once, however often used
+    for row in results[title].values:
+        size += len(str(row))  # a text is stored once, however often it is used
         check_bytes(size)
-        yield row
+        check_size(len(rows), len(row) - 2)
+        rows.append(row)
+
+    formulas = [cell for row in book[title].rows for cell in row if cell.data_type == "f"]
+    blank = [cell.coordinate for cell in formulas if not rows[cell.row - 1][cell.column - 1]]
+    # Programs that do not calculate save nothing for a formula, or 0, and may ask the next one to
+    # calculate. openpyxl reports that request of every file.
+    asked = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+    if blank and (asked or len(blank) == len(formulas)):
+        raise ValueError(
+            f"sheet {title!r}, cell {blank[0]} is a formula with no saved result, or a doubtful 0; "
+            "recalculate and save it in a spreadsheet program, or paste the values"
+        )
+    if rivals:
+        raise ValueError(f"each of the sheets {meant} has figures; choose one with --sheet NAME")
+    if len(titles) > 1:
+        notes.append(f"of the sheets {titles}, only {title!r} is read")
+    return rows
 
 
-def _cell(value: Any) -> Cell:
+def _has_figures(page: Any) -> bool:
+    """Unlike a cover or a sheet of notes, has it two figures in a row?"""
+    # A formula, a date, or a number, perhaps after its currency.
+    return any(
+        sum(bool(re.match(r"=|.{0,4}\d", str(cell))) for cell in row) > 1
+        for row in islice(page.values, 200)
+    )
+
+
+def _text(value: Any, decimal: str) -> str:
     if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() else value
-    value = getattr(value, "text", value)  # an array formula is an object
-    return "" if value is None else tidy(str(value))
+        return str(value).removesuffix(".0").replace(".", decimal)
+    return "" if value is None else str(value).strip()
