@@ -9,9 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-# The type of an assignment. It is how one that names only facilities 0 and 1 is told from a mask.
-ASSIGNED = np.uint32
-
 
 @dataclass(frozen=True, eq=False)
 class Instance:
@@ -76,7 +73,7 @@ class Instance:
     def assign(self, open: ArrayLike) -> np.ndarray:
         """The cheapest of the `open` facilities for each customer; the first one on a tie."""
         chosen = self._indices(open)
-        return chosen[self.service_costs[chosen].argmin(axis=0)].astype(ASSIGNED)
+        return chosen[self.service_costs[chosen].argmin(axis=0)]
 
     def cost_parts(self, open: ArrayLike) -> tuple[float, float]:
         """The fixed cost and the service cost of the `open` facilities."""
@@ -97,7 +94,7 @@ class Instance:
             return np.flatnonzero(open)
         if len(chosen) and (chosen.dtype.kind not in "iu" or chosen[0] < 0 or chosen[-1] >= n):
             raise ValueError(f"open must hold facility indices from 0 to {n - 1}, or {n} booleans")
-        like_a_mask = np.size(open) == n and chosen[-1] <= 1 and chosen.dtype != ASSIGNED
+        like_a_mask = np.size(open) == n and chosen[-1] <= 1
         if like_a_mask and not np.array_equal(open, chosen):  # [0, 1] is how `Result.open` looks
             raise ValueError(
                 "these zeros and ones could be a mask or indices; pass np.array(x, bool) if they "

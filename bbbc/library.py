@@ -1,8 +1,11 @@
 """Instances by name: where they are kept, how they are fetched, and what is known of them."""
 
+import atexit
 import csv
 import os
+import shutil
 import ssl
+import tempfile
 import warnings
 from collections.abc import Iterable
 from functools import cache
@@ -41,6 +44,7 @@ class Entry(NamedTuple):
     name: str
     optimum: float
     fingerprint: str
+    shape: tuple[int, ...] = ()
 
 
 class Unavailable(FileNotFoundError):
@@ -52,8 +56,8 @@ def catalogue() -> dict[str, Entry]:
     """The OR-Library and M* instances, by lower-case name."""
     lines = Path(__file__).with_name("catalogue.csv").read_text(encoding="utf-8").splitlines()
     return {
-        name.lower(): Entry(name, float(optimum), fingerprint)
-        for name, optimum, fingerprint in csv.reader(lines[1:])
+        name.lower(): Entry(name, float(optimum), fingerprint, (int(n), int(m)))
+        for name, n, m, optimum, fingerprint in csv.reader(lines[1:])
     }
 
 
@@ -104,7 +108,7 @@ def missing(names: Iterable[str]) -> Unavailable | None:
 @cache  # by the file's bytes, so a changed file is read again
 def _checked(data: bytes, source: str, entry: Entry) -> Instance:
     with warnings.catch_warnings(action="ignore", category=InputNote):
-        instance = detect.parse(data, source)
+        instance = detect.parse(data, source, format="orlib")  # the fingerprint leaves no doubt
     if instance.fingerprint != entry.fingerprint:
         raise ValueError(
             f"{source}: these are not the costs of {entry.name} (the fingerprint differs); "
@@ -113,7 +117,6 @@ def _checked(data: bytes, source: str, entry: Entry) -> Instance:
     return Instance(instance.fixed_costs, instance.service_costs, entry.name)
 
 
-@cache  # for when the file cannot be kept
 def _download(entry: Entry, folder: Path) -> Instance:
     name = entry.name
     absent = f"{name}.txt is not in {folder}"
@@ -138,7 +141,12 @@ def _download(entry: Entry, folder: Path) -> Instance:
         try:
             files.write(folder / f"{name}.txt", data)
         except OSError as error:
-            _note_once(f"downloads cannot be kept in {folder} ({error.strerror}); set BBBC_DATA")
+            message = f"downloads cannot be kept in {folder} ({error.strerror}); set BBBC_DATA"
+            warnings.warn(message, InputNote, stacklevel=1)
+            # Until this process ends, it and its notebooks share a temporary folder instead.
+            os.environ["BBBC_DATA"] = spare = tempfile.mkdtemp()
+            atexit.register(shutil.rmtree, spare, ignore_errors=True)
+            files.write(Path(spare, f"{name}.txt"), data)
         return _checked(data, name, entry)
     raise Unavailable(f"{absent}, and was not downloaded ({'; '.join(failures)}). {HOW_TO_GET}")
 
@@ -166,8 +174,3 @@ def _fetch(address: str, entry: Entry) -> bytes:
         data = response.read(LARGEST_DOWNLOAD)
     _checked(data, entry.name, entry)
     return data
-
-
-@cache  # Python forgets that it has given a warning whenever the filters change
-def _note_once(message: str) -> None:
-    warnings.warn(message, InputNote, stacklevel=1)

@@ -47,10 +47,12 @@ def test_ordinary_indices_are_no_mask():
         tiny.cost([1, 0])
 
 
-def test_an_assignment_of_zeros_and_ones_is_no_mask():
+def test_an_assignment_that_could_be_a_mask_is_refused():
     result = pickle.loads(pickle.dumps(bbbc.solve(INSTANCE)))
     assert result.assignment.tolist() == [0, 0, 1]
-    assert INSTANCE.cost(result.assignment) == INSTANCE.cost(result.open) == 11
+    with pytest.raises(ValueError, match="a mask or indices"):
+        INSTANCE.cost(result.assignment)
+    assert INSTANCE.cost(np.unique(result.assignment)) == INSTANCE.cost(result.open) == 11
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(SITES)))

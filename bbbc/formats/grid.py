@@ -50,7 +50,8 @@ def sides(rows: Rows, is_fixed: Callable, decimal: str) -> tuple:
         raise ValueError(f"line {top}: the table is empty or cut off; {LAYOUT}")
     body = [filled[line] for line in [top, *lines]]
     check_size(len(lines), max(map(len, body)) - 2)
-    if len({unit.lastindex for unit in re.finditer(_CURRENCIES, str(body))}) > 1:
+    words = set(re.findall(r"[^\d',. ]+", str(body)))  # few, and so quick to search
+    if len({unit.lastindex for unit in re.finditer(_CURRENCIES, str(words))}) > 1:
         raise ValueError(f"line {top}: this table mixes currencies or their thousands; use one")
 
     cells = np.array(list(zip_longest(*body, fillvalue="")), object).T
