@@ -2,16 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all quick your_rule test check verify report supplement screen lab benchmark
+.PHONY: all quick refresh test check verify report supplement screen lab benchmark
 
-all: $(INSTALLED)  # the study's notebooks and the report, under the paper's protocol
+all: $(INSTALLED)  # the study's notebooks and the report, into out/
 	$(BIN)/bbbc reproduce $(ARGS)
 
-quick: $(INSTALLED)  # the same pipeline on a few short runs, into out/
+quick: $(INSTALLED)  # the same pipeline on a few short runs, into out/quick/
 	$(BIN)/bbbc reproduce --quick $(ARGS)
 
-your_rule: $(INSTALLED)  # refreshes the outputs of that notebook, which `make` leaves alone
-	$(BIN)/python scripts/refresh.py notebooks/your_rule.ipynb
+refresh: $(INSTALLED)  # replaces the committed results and executed notebooks
+	$(BIN)/python scripts/refresh.py
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -32,7 +32,7 @@ lab: $(INSTALLED)  # the two variables put this environment's kernel first
 
 benchmark: $(INSTALLED)
 	$(BIN)/pip install --quiet --constraint requirements.txt --requirement benchmarks/requirements.txt
-	for script in speed rules scaling hit_rates rivals; do $(BIN)/python benchmarks/$$script.py $(ARGS) || exit; done
+	for script in speed rules pricing scaling hit_rates rivals; do $(BIN)/python benchmarks/$$script.py $(ARGS) || exit; done
 
 $(INSTALLED): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else \

@@ -8,4 +8,4 @@ dependencies:
   - pip
   - pip:
       - --requirement requirements.txt
-      - --editable .[lab,report,dask,dev]
+      - --editable .[lab,dask,dev]

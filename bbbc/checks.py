@@ -33,6 +33,14 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     return word
 
 
+def name(value: Any) -> str:
+    """What a rule or a method is called in a run file, which a spreadsheet may open."""
+    text = str(value)
+    if text[:1] in "=+-@" or text != text.strip() or not text.isprintable():
+        raise ValueError(f"the name {text!r} must be one line, and not start with =, +, - or @")
+    return text
+
+
 def crunch_rule(value: Any) -> str:
     return one_of("crunch", str(value).lower().replace("center", "centre"), ("centre", "best"))
 

@@ -9,8 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
-from . import __version__, files
-from .study.folders import shown
+from . import __version__
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,10 +33,13 @@ def parser() -> argparse.ArgumentParser:
 
     def command(name: str, summary: str) -> Any:
         add = commands.add_parser(name, help=summary, description=summary).add_argument
-        if name in ("verify", "report", "supplement"):
+        if name == "verify":
             add("folder", nargs="?", default=Path(), type=Path, metavar="DIR", help="default: here")
+        if name in ("report", "supplement"):
+            latest = Path("out" if Path("out/notebooks/02_experiment.py").exists() else "")
+            where = "default: out/ if it holds a study, else here"
+            add("folder", nargs="?", default=latest, type=Path, metavar="DIR", help=where)
         if name in ("reproduce", "solve"):
-            add("--reading", metavar="R", help="reconstructed (default), literal or constant")
             add("--max-evaluations", type=int, metavar="N", help="budget of a run (default 80000)")
             add("--population", type=int, metavar="N", help="candidates per bang (default 40)")
             add("--seed", type=int, metavar="N", help="fixes every run (default 0)")
@@ -46,16 +48,26 @@ def parser() -> argparse.ArgumentParser:
         return add
 
     add = command("reproduce", "execute the notebooks: all runs, tables and figures")
-    add("--out", metavar="DIR", help="default: the checkout for the paper's settings, else out/")
+    add("--out", metavar="DIR", help="default: out/, or a folder in it named after the settings")
+    add("--reading", metavar="R", help="constant (default), literal or reconstructed")
     add("--quick", action="store_true", help="a few short runs, to see the pipeline work")
     add("--suite", choices=("orlib", "generated"), help="default: orlib if its files can be had")
     add("--runs", type=int, metavar="N", help="runs per instance and setting (default 30)")
 
     add = command("solve", "solve one instance")
     add("instance", metavar="NAME|FILE", help="cap71, or an OR-Library, UflLib, CSV or .xlsx file")
-    add("--method", metavar="M", help="paper (default), cyclic (advised), exact, random, restarts")
-    add("--crunch", metavar="C", help="best (default) or centre")
-    add("-l", "--l", type=float, help="the l of Eq. 2 (default 1)")
+    add(
+        "--method",
+        metavar="M",
+        help="cyclic (default; not the paper's), paper, exact, random, restarts",
+    )
+    add("--crunch", metavar="C", help="the paper's method, with best (default) or centre")
+    add("-l", "--l", type=float, help="the paper's method, with this l in Eq. 2 (default 1)")
+    add(
+        "--reading",
+        metavar="R",
+        help="the paper's method: reconstructed (default), literal or constant",
+    )
     add("--runs", type=int, metavar="N", help="make N runs; show their statistics and the best")
     add("--target", type=float, metavar="COST", help="stop at a cost this low")
     add("--time-limit", type=float, metavar="SECONDS", help="stop then; alone, it lifts the budget")
@@ -71,7 +83,7 @@ def parser() -> argparse.ArgumentParser:
     command("verify", "repeat every run stored in DIR, and check the tables against them")
     command("report", "set the executed notebooks in DIR as one paper: docs/report.pdf")
     add = command("supplement", "pack the results in DIR, and their source, for a submission")
-    add("--out", type=Path, metavar="FILE", help="default: DIR/supplement.zip")
+    add("--out", type=Path, metavar="FILE", help="default: supplement.zip")
     add("--add", type=Path, action="append", metavar="FOLDER", help="your results; may be repeated")
     return top
 
@@ -83,11 +95,13 @@ def main(arguments: list[str] | None = None) -> int:
     given = vars(parser().parse_args(arguments))
     # After Ctrl-C, Python's tracker process frees the libraries' semaphores; it need not say so.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    # Being told to end acts as Ctrl-C, after which the best so far is kept and scratch is cleared.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        # Every signal then acts as Ctrl-C, after which kernels and staging are cleared away.
-        with files.on_stop(signal.default_int_handler), warnings.catch_warnings():
+        command = import_module(f".commands.{given.pop('command')}", __package__)
+        with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"note: {message}", file=sys.stderr)
-            status = _run(**given)
+            status = command.run(**given) or 0
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:
@@ -100,19 +114,3 @@ def main(arguments: list[str] | None = None) -> int:
         cause = f"{named}: {error.strerror}" if named else str(error)  # type: ignore[union-attr]
         print(f"bbbc: {cause or 'out of memory'}", file=sys.stderr)
         return 1
-
-
-def _run(command: str, **given: Any) -> int:
-    """Each command has a module of its name. Returns the exit status."""
-    module = import_module(f".commands.{command}", __package__)
-    if command == "verify":
-        count, mismatches = module.verify(**given)
-        print(*mismatches, f"{count:,} runs checked; mismatches: {len(mismatches)}", sep="\n")
-        return 1 if mismatches else 0
-    if command == "solve":
-        module.solve_and_report(**given)
-    elif command == "reproduce":
-        print(f"Done: see {shown(module.reproduce(**given))}")
-    else:
-        print(f"Wrote {module.build(**given)}")
-    return 0

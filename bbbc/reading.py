@@ -97,8 +97,13 @@ class Reading:
     @staticmethod
     def parse(text: "str | Reading") -> "Reading":
         """A reading from its name and any changes: ``"reconstructed clip=false step=35"``."""
-        if isinstance(text, Reading):
+        if type(text) is Reading:
             return text
+        if isinstance(text, Reading):
+            raise ValueError(
+                f"{type(text).__name__} is a subclass of Reading, whose methods no run file could "
+                "record; to change the algorithm, pass a function as method"
+            )
         name, *words = str(text).lower().split() or [""]
         base = READINGS[checks.one_of("reading", name, READINGS)]
         changes = {}

@@ -8,8 +8,8 @@ import numpy as np
 
 from . import checks
 from .instance import Instance
-from .methods import cyclic, exact, fast
-from .methods.options import METHODS, Crunch, Options, warn_unused
+from .methods import cyclic, exact, fast, own
+from .methods.options import METHODS, Crunch, Method, Options, warn_unused
 from .reading import Reading
 from .result import Found, Result
 
@@ -24,7 +24,7 @@ SEARCHES: dict[str, Callable[..., Found]] = {
 def solve(
     instance: Instance,
     *,
-    method: str = "paper",
+    method: Method = "paper",
     crunch: Crunch = "best",
     l: float = 1,
     reading: str | Reading = "reconstructed",
@@ -44,7 +44,8 @@ def solve(
         one to use on real problems. ``"exact"``: HiGHS, started from the answer of ``"cyclic"``
         with this seed. Two baselines: ``"random"`` search, and ``"restarts"``, the descent of
         ``"cyclic"`` without its bangs. That descent short-lists its swaps by reading the
-        service costs, at no charge in evaluations.
+        service costs, at no charge in evaluations. Or a function ``method(price, n, rng, budget)``
+        of your own, which passes rows of n bits to ``price`` until that ends the run.
     crunch, l, reading
         For ``"paper"`` only: ``"centre"`` (Eq. 1), ``"best"``, or a function that takes a
         `Population` and returns one point; the l of Eq. 2; and ``"reconstructed"``,
@@ -68,17 +69,21 @@ def solve(
         raise TypeError(
             f"solve takes an Instance, not {type(instance).__name__}: see bbbc.load and bbbc.read"
         )
-    method = checks.one_of("method", method, METHODS)
+    if not callable(method):
+        method = checks.one_of("method", method, METHODS)
     options = Options.checked(
         crunch, l, reading, population, max_evaluations, target, seed, time_limit
     )
     if callable(crunch) and method != "paper":
         warn_unused(method, [crunch])
-    # The exact method starts with a run of cyclic.
-    search = SEARCHES.get(method, cyclic.search)
-    if time_limit:  # two evaluations compile it, before the clock starts
-        sliver = Instance(instance.fixed_costs, instance.service_costs[:, :1])
-        search(sliver, Options.checked(population=1, max_evaluations=2))
+    search: Callable[..., Found] = partial(own.search, method)
+    if isinstance(method, str):
+        search = SEARCHES.get(method, cyclic.search)  # the exact method starts with cyclic
+        if time_limit:  # two evaluations compile it, before the clock starts
+            sliver = Instance(instance.fixed_costs, instance.service_costs[:, :1])
+            search(sliver, Options.checked(population=1, max_evaluations=2))
+    elif time_limit:
+        fast.pricer(instance)  # likewise
     seconds = time_limit or np.inf
     start = monotonic()
 

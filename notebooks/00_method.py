@@ -15,7 +15,7 @@
 # %% [markdown] tags=["aside"]
 # **What exactly is the algorithm?** Koç (2016), which we call *the paper*, gives it in a few
 # equations, and leaves several details open. We go through the equations, and then fill in the
-# details in three ways. This is an independent replication: the paper's author did not write or
+# details in two ways. This is an independent replication: the paper's author did not write or
 # endorse it.
 #
 # This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
@@ -26,9 +26,9 @@ suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
 instances: str = ""  # comma-separated names, empty for all; the first of the largest is shown
 max_evaluations: int = 80_000  # the budget of a run
 population: int = 40  # candidates per bang
-reading: str = "reconstructed"  # of the run at the end; or literal, or constant
+reading: str = "constant"  # of the run at the end; or literal, or reconstructed
 seed: int = 0  # fixes every random number
-out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
+out: str = ""  # the folder to write to; empty for out/, or one in it named after what differs
 
 # %%
 # Set-up: check the settings, and open an Article, which shows each result and saves them all.
@@ -41,17 +41,13 @@ import bbbc
 from bbbc.methods import plain
 from bbbc.methods.options import Options
 from bbbc.study import plots, store
-from bbbc.study.article import Article, listing, say
+from bbbc.study.article import Article, say
+from bbbc.study.captions import listing
 from bbbc.study.settings import Settings, optimum
 
 chosen = dict(max_evaluations=max_evaluations, population=population, reading=reading, seed=seed)
 settings = Settings.checked(suite, instances, **chosen)
-article = Article(
-    settings,
-    out=out,
-    variables=globals(),
-    parameters="suite instances max_evaluations population reading seed out",
-)
+article = Article(settings, out, name="00_method", variables=globals())
 
 # %% [markdown]
 # ## The problem
@@ -128,57 +124,48 @@ caption = (
 article.figure("bang_and_crunch", figure, caption, of_these_runs=False)
 
 # %% [markdown]
-# ## Three readings
+# ## Two readings
 #
 # The paper fixes a population of 40, 30 runs, and a budget of 80,000 evaluations a run, which is
-# about 2,000 bangs. It does not give the box in which the search starts, the distribution or the
-# scale of $r$, what happens to a point that leaves the box, how a new population replaces the old,
-# or which individual is the best when several tie. We call one complete algorithm a *reading*, and
-# the next table gives three.
+# about 2,000 bangs. It leaves other choices open. A *reading* is one complete algorithm, and the
+# next table gives our two. Any other that we try is a variant of one of them.
 
 # %% jupyter={"source_hidden": true}
 choices = pd.DataFrame(
     [
-        ["search box", "not stated", "−10 to 10", "−10 to 10", "−10 to 10"],
-        ["random number r", "not stated", "standard normal", "uniform on ±1", "uniform on ±1"],
-        ["a point outside the box", "not stated", "stays outside", "is clipped", "is clipped"],
-        ["a new point replaces an old", "not stated", "always", "if cheaper", "if cheaper"],
-        ["best, on a tie", "not stated", "the first listed", "the record", "the first listed"],
-        ["step s, the scale of r", "not stated", "1", "40", "20"],
-        ["l scales the radius", "yes, in Eq. 2", "yes", "no (departs)", "yes"],
+        ["search box", "not stated", "−10 to 10", "−10 to 10"],
+        ["random number r", "not stated", "standard normal", "uniform on ±1"],
+        ["step s, the scale of r", "not stated", "1", "40"],
+        ["a point outside the box", "not stated", "stays outside", "is clipped"],
+        ["best, on a tie", "not stated", "the first listed", "the record"],
+        ["a new point replaces an old", "always, Step 4 suggests", "always", "if cheaper"],
+        ["l scales the radius", "yes, in Eq. 2", "yes", "no"],
     ],
-    columns=["choice", "the paper", "literal", "constant", "reconstructed"],
+    columns=["choice", "the paper", "literal", "constant"],
 )
-caption = (
-    "Six choices that the paper leaves open, and one in which constant departs from its Eq. 2."
-)
+caption = "What makes a reading. In the last two rows, constant departs from the paper."
 article.table("choices", choices, caption, sources=choices.columns[2:])
 
 # %% [markdown]
-# The *literal* reading keeps the printed equations, and makes the other choices as simply as we
-# could. It was not fitted to anything. The paper calls $r$ only a "random parameter". We centre it
-# on zero, as the EVOVAQ library's BB-BC does, so that a bang can move a point down as well as up.
+# *Literal* keeps the printed equations, and was not fitted. The paper's Step 4 generates
+# "a new population", which points to always replacing the old. It calls $r$ only a "random
+# parameter"; we centre it on zero, as the EVOVAQ library's BB-BC does.
 #
-# The *constant* reading was fitted to the published tables. Its step is the same for every $l$,
-# which gives it its name, and departs from Eq. 2. That step is large, but the paper allows an $r$
-# of any scale, and EVOVAQ too scales the radius by the width of the box. *Constant* also adds three
-# things that the paper never mentions. A point that leaves the box is *clipped*, or put back on its
-# boundary, which is even and so decodes to closed. Replacement is *greedy*: each individual is
-# offered one new point, and takes it only if it is cheaper. And best crunches to the *record*, the
-# point that first reached the lowest cost so far.
+# *Constant* was fitted to the published tables. Its step is the same for every $l$, hence its name.
+# A point that leaves the box is *clipped*, or put back on its edge. Replacement is *greedy*: each
+# individual is offered one new point, and takes it only if it is cheaper. And best crunches to the
+# *record*, the point that first reached the lowest cost so far.
 #
-# *Reconstructed* is a looser fit that keeps $l$, and the software's default. We only compare it
-# with the tables; "both readings" means the other two.
-#
-# All three decode by Eq. 4, although the paper's worked example rounds $-12.24$ towards zero rather
-# than down. In all three, every candidate counts against the budget, even a repeated one, and the
-# answer is the cheapest set ever evaluated.
+# Both decode by Eq. 4. The paper's worked example instead rounds $-12.24$ towards zero, and that
+# number lies outside our box, where *constant* could never reach it. Every candidate counts against
+# the budget, even a repeated one, and the answer is the cheapest set ever evaluated.
 
 # %% [markdown] tags=["aside"]
 # ## The whole loop
 #
 # This is the package's own source, with the five steps of the paper's Figure 1 marked. The
-# experiments use a compiled twin of it, and tests hold the two to the same sequence of sets.
+# tables come from a compiled twin of it, and each checks that the two evaluate the same sets. To
+# change the loop, open [your_algorithm](your_algorithm.ipynb).
 
 # %% tags=["aside"]
 say(f"```python\n{inspect.getsource(plain.search)}```")
@@ -207,28 +194,23 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 
 # %% [markdown] jupyter={"source_hidden": true} tags=["abstract"]
 # Koç (2016) adapts Big Bang-Big Crunch search to facility location. The search repeatedly shrinks
-# its population of points to one, and scatters new ones around it. The paper finds the best
-# individual a better choice for that point than the centre of mass. We replicate it independently,
-# in two versions. One is fitted to its tables. The other follows it literally, and assumes a
-# standard normal scatter, no clipping, and that every new point is kept.
+# its population to one point, and scatters a new one around it. The paper finds the best individual
+# a better choice for that point than the centre of mass. It leaves details open, so we replicate it
+# in two *readings*. *Literal* keeps its equations, and assumes a standard normal scatter, no
+# clipping, and that every new point is kept. *Constant* is fitted to its tables.
 
 # %% [markdown] jupyter={"source_hidden": true} tags=["introduction"]
-# Big Bang-Big Crunch (BB-BC), due to Erol and Eksin (2006), searches by shrinking a population of
-# points to one point and scattering a new population around it. Koç (2016), which we call *the
-# paper*, adapts it to yes-or-no decisions. A point has one coordinate for each decision, and a
-# simple *decoder* reads it: a facility opens when its coordinate, rounded down, is odd. On twelve
-# facility location problems, the paper finds that it is better to shrink the population to its best
-# individual than to its centre of mass. We call these two rules *best* and *centre*. The paper
-# gives no reason for their ranking.
+# Big Bang-Big Crunch (BB-BC) is due to Erol and Eksin (2006). Koç (2016), which we call *the
+# paper*, adapts it to yes-or-no decisions: a point has one coordinate for each facility, which
+# opens when that coordinate, rounded down, is odd. On twelve problems, the paper finds it better to
+# shrink the population to its best individual than to its centre of mass. We call these two rules
+# *best* and *centre*.
 #
-# We rebuilt the algorithm without the paper's program; its author did not write or endorse this
-# work. The paper leaves several details open. Our *literal* version fills them in simply, and a
-# second is fitted to the paper's tables. Under the paper's protocol, that is with its instances,
-# budget and number of runs, best wins in both. Centre wins in several other versions, and we know
-# no rule that says which.
-#
-# Equations and Tables 1–7 keep the numbers that they have in the paper. Our own tables have
-# letters.
+# We ask whether that ranking replicates, how closely the paper's numbers do, and what a later paper
+# should state. The first is for our *literal* reading to answer. The other, *constant*, was fitted
+# to tables that hold the ranking, and so is no evidence for it. We rebuilt the algorithm without
+# the paper's program; its author did not write or endorse this work. Equations and Tables 1–7 keep
+# the paper's numbering, and our own tables have letters.
 
 # %% [markdown] tags=["closing"]
 # ## Limitations
@@ -238,8 +220,7 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 #   try may give the tables with Eq. 2 as printed.
 # - *Constant* was fitted to all twelve instances, in a wider search than the survey that we report,
 #   and our p-values make no allowance for that.
-# - We looked inside the runs only at $l$ = 1, and on the study's own instances. A change that helps
-#   a rule there does not show why the rule did badly, and need not help under another reading.
+# - We tried changes to the rules only at $l$ = 1. One that helps there need not help elsewhere.
 # - The instances are few and related, and all are of one problem. Our intervals cover the luck of
 #   the runs, not the choice of instances.
 # - We compare searches at an equal number of evaluations, not at an equal time.
@@ -248,11 +229,10 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 
 # %% jupyter={"source_hidden": true} tags=["closing"]
 say(
-    f"Every run has a seed of its own, derived from the study's seed, {settings.seed}, and repeats "
-    f"exactly. We used {listing(map(' '.join, store.versions().items()))}; SciPy supplies the "
-    "tests and HiGHS. The `bbbc` repository is developed on x86-64 Linux with Python 3.11, and "
-    "needs two cores for a few minutes. There, `make` reruns the notebooks and this account, "
-    "`make verify` repeats every stored run, and `make screen` repeats the survey of readings."
+    f"Every run has its own seed, derived from the study's, {settings.seed}, and repeats exactly. "
+    f"We used {listing(map(' '.join, store.versions().items()))}. In the `bbbc` repository, `make` "
+    "reruns the notebooks and this account, in a few minutes on two cores of x86-64 Linux. "
+    "`make verify` repeats every stored run, and `make screen` the survey."
 )
 
 # %% [markdown] tags=["closing"]

@@ -22,7 +22,7 @@
 # %% tags=["parameters"]
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
 instances: str = ""  # comma-separated names; empty for the whole suite
-out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
+out: str = ""  # the folder to write to; empty for out/, or one in it named after what differs
 
 # %%
 # Set-up: check the settings, and open an Article, which shows each result and saves them all.
@@ -34,15 +34,14 @@ from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances)
-article = Article(settings, out=out, variables=globals(), parameters="suite instances out")
+article = Article(settings, out, name="01_test_suite", variables=globals())
 
 # %% [markdown]
 # ## The instances
 #
 # The paper uses twelve instances from the OR-Library (Beasley, 1990), with 16, 25 or 50 facilities:
-# its small, medium and large groups. Within a group they differ in their fixed costs, and the
-# dearer a facility is to open, the fewer the optimum opens. We prove each optimum with the exact
-# solver HiGHS; Table 1 lists them.
+# its small, medium and large groups. Within a group they differ in their fixed costs. We prove each
+# optimum with the exact solver HiGHS; Table 1 lists them.
 
 # %% [markdown] tags=["appendix"]
 # # The paper's tables, regenerated

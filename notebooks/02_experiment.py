@@ -10,41 +10,36 @@
 # ---
 
 # %% [markdown] tags=["aside"]
-# **Do we get the paper's numbers?** Under its protocol, nearly, with a version that we fitted to
+# **Do we get the paper's numbers?** Under its protocol, nearly, with a reading that we fitted to
 # them. The parameters choose the table, and the heading below names it. This notebook needs `bbbc`,
 # which is not on PyPI: run `pip install .` in the repository or the supplement.
 
 # %% tags=["parameters"]
 crunch: str = "centre"  # centre (or center), or best
-l: float = 1  # the l of Eq. 2; the paper tries 1, 2 and 3
+l: float = 1  # the l of Eq. 2: the paper tries 1, 2 and 3; for others, set reading to reconstructed
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
 instances: str = ""  # comma-separated names; empty for the whole suite
 runs: int = 30  # per instance and setting
 max_evaluations: int = 80_000  # the budget of a run
 population: int = 40  # candidates per bang
-reading: str = "reconstructed"  # or literal, or constant; changes may follow, see bbbc.Reading
+reading: str = "constant"  # or literal, or reconstructed; changes may follow, see bbbc.Reading
 seed: int = 0  # fixes every run
-out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
+out: str = ""  # the folder to write to; empty for out/, or one in it named after what differs
 
 # %% tags=["aside"]
 # Set-up: check the settings, and open an Article, which shows each result and saves them all.
 from bbbc import checks
-from bbbc.study import captions, convergence, plots, published, stats, tables
-from bbbc.study.article import Article, beside_chance, say
+from bbbc.study import captions, convergence, plots, published, replay, stats, tables
+from bbbc.study.article import Article, say
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, reading, seed)
-rule, scale = checks.crunch_rule(crunch), checks.positive("l", l)
-name, title = tables.results_name(rule, scale), tables.results_title(rule, scale)
+rule = checks.crunch_rule(crunch)
+name = tables.results_name(rule, checks.positive("l", l))
+title = f"{'Centre of mass' if rule == 'centre' else 'Best individual'}, l = {l:g}"
 number = name.replace("table_", "Table ") if name.startswith("table_") else "Not in the paper"
 say(f"# {number}. {title}")
-article = Article(
-    settings,
-    out=out,
-    standard=(rule, scale) in published.TABLES.values(),
-    variables=globals(),
-    parameters="crunch l suite instances runs max_evaluations population reading seed out",
-)
+article = Article(settings, out, name=name, variables=globals())
 
 # %% [markdown] tags=["appendix"]
 # Tables 2–7 are one experiment under six settings: Tables 2–4 crunch to the centre of mass with $l$
@@ -52,38 +47,25 @@ article = Article(
 # the best and the worst of the final costs.
 
 # %% [markdown] tags=["aside"]
-# The paper leaves details open, and a *reading* is one way to fill them in. We run these:
-
-# %% tags=["aside"]
-readings = list(dict.fromkeys(["constant", settings.reading]))  # once, if they are the same
-say("\n".join(f"- `{each}` {captions.reading(each)}." for each in readings))
+# The paper leaves details open, and a *reading* is one way to fill them in: see
+# [the method](00_method.ipynb). The runs come from compiled code, so we repeat one of them through
+# the plain loop shown there, and stop unless the two agree.
 
 # %%
-results = {each: settings.sweep(crunch=rule, l=scale, reading=each) for each in readings}
-cells = published.beside(results)
+results = settings.sweep(crunch=rule, l=l)
+replay.check_against_plain(results.iloc[-1])
+cells = published.beside({"ours": results})
 compared = ["published"] if "published" in cells.index else []
 
 # %% [markdown] tags=["aside"]
-# The next table is the one to quote.
+# The next table is the one to quote. Its CSV has three decimals.
 
 # %% tags=["appendix"]
-leading, formats = tables.leading(results["constant"])
+rounded, formats = tables.side_by_side(results.assign(reading="ours"))
+in_full, full_formats = tables.with_published(results)
 origin = f" (cf. the paper's {number})" if compared else ""
-subject = f"{title}{origin}: final costs"
-caption = f"{subject}. {captions.credit([*compared, 'constant'])}"
-article.table(f"{name}_main", leading, caption, formats)
-
-# %% [markdown] tags=["aside"]
-# If the `reading` parameter is not *constant*, the next table has what it gave. Its default is
-# *reconstructed*, since that is the closer of our two readings in which $l$ acts. Readings share
-# their seeds, so two that agree in every choice that matters make the same runs.
-
-# %% tags=["aside"]
-reading_of = {name: settings.reading, f"{name}_constant": "constant"}  # by the name of its files
-for stem, each in reading_of.items():
-    caption = f"{subject} under the {each} reading. {captions.credit([each])}"
-    costs = tables.results(results[each])
-    article.table(stem, costs, caption, tables.RESULT_FORMATS, shown=each != "constant")
+caption = f"{title}{origin}: final costs. {captions.credit([*compared, settings.reading])}"
+article.table(name, rounded, caption, formats | full_formats, in_csv=in_full)
 
 # %% [markdown] tags=["aside"]
 # Costs near a million are hard to compare, so the next figure shows each mean as a *gap*: the
@@ -93,42 +75,30 @@ for stem, each in reading_of.items():
 means = stats.average(cells, ["source", "crunch", "instance"]).join(settings.facts())
 means["size"] = means.facilities.map("{} facilities".format)
 figure = plots.bars(means, rows="instance", series="source", by="size", height=2.7)
-caption = f"{title}: mean gaps, with 95% intervals. Each size has its own scale."
-article.figure(name, figure, caption)
+caption = f"{title}, under {settings.reading}: mean gaps, with 95% intervals."
+article.figure(name, figure, f"{caption} Each size has its own scale.")
 
 # %% [markdown] tags=["aside"]
 # Welch's $t$ is the distance from a published mean to ours, in standard errors. Its root mean
 # square over a table, *RMS t*, is near 1 when only chance separates the two.
 
-# %%
-testable = readings if compared and settings.same_budget else []
-fits = {
-    each: stats.agreement(stats.welch(cells.loc[each], cells.loc["published"])) for each in testable
-}
-
-# %% jupyter={"source_hidden": true} tags=["aside"]
-if fit := fits.get("constant"):
+# %% tags=["aside"]
+if compared and settings.same_budget:
+    fit = stats.agreement(stats.welch(cells.loc["ours"], cells.loc["published"]))
     article.finding(
         fit["RMS t"] <= fit["chance to"],
-        f"the constant reading matches the means of {number}",
+        f"the {settings.reading} reading matches the means of {number}",
         f"Its RMS t is {fit['RMS t']:.2f}, and chance reaches {fit['chance to']:.2f}.",
     )
-    if settings.reading != "constant":
-        say(f"Under `{settings.reading}`, RMS t is {beside_chance(fits[settings.reading])}.")
 else:
     say("The paper has no table for these settings, so there is nothing to test ours against.")
 
 # %% [markdown] tags=["aside"]
-# Last, we store every run, so that `bbbc verify` can repeat it, and a wide table of both readings.
+# Last, we store every run, so that `bbbc verify` can repeat it.
 
 # %%
-for stem, each in reading_of.items():
-    article.runs(stem, results[each], settings.load())
-    article.files[f"data/convergence/{stem}.csv"] = convergence.quartiles(results[each], settings)
-wide, formats = tables.side_by_side(results[settings.reading], results["constant"])
-caption = f"{subject}, rounded."
-sources = compared + readings
-article.table(f"{name}_side_by_side", wide, caption, formats, shown=False, sources=sources)
+article.runs(name, results, settings.load())
+article.files[f"data/convergence/{name}.csv"] = convergence.quartiles(results, settings)
 article.save()
 
 # %% [markdown] tags=["aside"]

@@ -10,12 +10,12 @@
 # ---
 
 # %% [markdown]
-# # Do the tables replicate?
+# # How closely do the tables replicate?
 
 # %% [markdown] tags=["aside"]
 # Many algorithms fit the paper's description. **Which of them give its tables?** Under the paper's
-# protocol, only ones that ignore $l$, among those that we tried: the tables show no effect of it.
-# The *constant* reading comes close, though a small misfit remains for the centre of mass.
+# protocol and cell by cell, only ones that ignore $l$, among those that we tried. The *constant*
+# reading comes close, though a small misfit remains for the centre of mass.
 #
 # This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
 # unpacked supplement that it came from.
@@ -27,62 +27,55 @@ runs: int = 30  # per instance and setting
 max_evaluations: int = 80_000  # the budget of a run
 population: int = 40  # candidates per bang
 seed: int = 0  # fixes every run
-out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
+out: str = ""  # the folder to write to; empty for out/, or one in it named after what differs
 
 # %%
 # Set-up: check the settings, and open an Article, which shows each result and saves them all.
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
-from bbbc.study import convergence, plots, published, screen, stats, store, tables
+from bbbc.study import convergence, plots, published, screen, stats, tables
 from bbbc.study.article import Article, say
+from bbbc.study.experiments import GRID, Experiments
 from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, seed=seed)
-article = Article(
-    settings,
-    out=out,
-    variables=globals(),
-    parameters="suite instances runs max_evaluations population seed out",
-)
+article = Article(settings, out, name="03_readings", variables=globals())
+experiments = Experiments(article)
 survey, survey_record, survey_warning = screen.read(settings)  # stored by `make screen`
 
 # %% [markdown]
 # ## The effect of $l$
 #
-# The paper's Tables 2–7 have 72 *cells*, each of one instance under one rule and one $l$. We
-# [regenerate them](02_experiment.ipynb) under each reading, and begin with the plainest thing that
-# they show. The paper concludes that $l$ makes no difference. That is surprising, because in Eq. 2
-# a run with $l$ = 3 spends three times as many bangs at each radius, whatever the scale of $r$. The
-# next figure shows what $l$ does. To test it, we use an analysis of variance on each instance, and
-# combine the instances by Fisher's method.
+# The paper's Tables 2–7 have 72 *cells*, each of one instance under one rule and one $l$. It
+# concludes that $l$ makes no difference. That is surprising, because in Eq. 2 a run with $l$ = 3
+# spends three times as many bangs at each radius. The next figure shows what $l$ does. It adds
+# *reconstructed*, a fitted variant of *constant* that keeps $l$ in Eq. 2, with a step of 20 and no
+# record. We test for an effect by analysis of variance, combined over the instances by Fisher's
+# method.
 
 # %%
-ours = {
-    "constant": store.under(article.folder, replace(settings, reading="constant")),  # if stored
-    "literal": settings.sweep(reading="literal", **store.GRID),
-    "reconstructed": store.under(article.folder, settings),
-}
+ours = {"constant": experiments.tables("constant")}  # as the tables' own notebooks stored them
+for name in ("literal", "reconstructed"):
+    ours[name] = settings.sweep(reading=name, **GRID)
 
 # %% [markdown] tags=["aside"]
-# The tables' own notebooks store the other two readings. Here we store *literal*, and its costs in
-# all the cells as `data/tables/literal`.
+# We store the runs of those two, and their costs in all the cells, as `data/tables/literal` and
+# `data/tables/reconstructed`.
 
 # %%
-article.runs("literal", ours["literal"], settings.load())
-article.files["data/convergence/literal.csv"] = convergence.quartiles(ours["literal"], settings)
-costs = tables.results(ours["literal"])
-caption = "Final costs under the literal reading, in the six settings of the paper's Tables 2–7."
-formats = tables.RESULT_FORMATS | {"l": "g"}
-article.table("literal", costs, caption, formats, shown=False, sources=["literal"])
+for name in ("literal", "reconstructed"):
+    article.runs(name, ours[name], settings.load())
+    article.files[f"data/convergence/{name}.csv"] = convergence.quartiles(ours[name], settings)
+    caption = f"Final costs under {name}, in the six settings of the paper's Tables 2–7."
+    formats = tables.RESULT_FORMATS | {"l": "g"}
+    article.table(name, tables.results(ours[name]), caption, formats, shown=False, sources=[name])
 
 # %%
 reference, stand_in = "published", {}
 if not settings.comparable:
     reference = "stand-in"
-    stand_in[reference] = settings.sweep(reading="constant", seed=settings.seed + 100, **store.GRID)
+    stand_in[reference] = settings.sweep(seed=settings.seed + 100, **GRID)
     say("> The paper lacks these instances. *Constant*, on other seeds, stands in for its tables.")
 cells = published.beside(stand_in | ours)
 theirs = cells.loc[reference]
@@ -111,8 +104,8 @@ article.finding(
     "the published tables show no effect of $l$",
     f"A rule's three published mean gaps lie within {spread.max():.2f} points of each other, with "
     f"p = {p_theirs.centre:.2f} for centre and {p_theirs.best:.2f} for best. The same test finds "
-    "an effect under *literal*, with its small step, and under *reconstructed*, with its large "
-    "one. *Constant* is flat by construction, so it is no evidence that $l$ is unimportant.",
+    "an effect under *literal* and *reconstructed*. *Constant* is flat by construction, so it is "
+    "no evidence that $l$ is unimportant.",
     testable=settings.like_the_paper,
 )
 
@@ -134,24 +127,19 @@ def score(own: pd.DataFrame) -> dict[str, float]:
 fits = pd.DataFrame([score(cells.loc[name]) for name in ours], pd.Index(ours, name="reading"))
 fits = fits.rename(columns={"unrejected": "means that agree"})
 other_seeds = pd.Series(survey_record["constant"]["against published"])
-fits["median of other seeds"] = np.nan
-if not survey_warning and settings.runs == published.RUNS:  # or they would not be comparable
-    fits.loc["constant", "median of other seeds"] = other_seeds.median()
 
 # %% jupyter={"source_hidden": true}
 caption = (
     f"Each reading against the {len(theirs)} {reference} cells. Chance keeps RMS t in its range 95 "
     "times in 100. Means agree if Welch's test does not reject at 5%, and deviations if they are "
-    f"within a factor of 1.5. The median is of RMS t over {len(other_seeds)} repeats of the "
-    "protocol."
+    "within a factor of 1.5."
 )
-columns = list(dict.fromkeys(["RMS t", "median of other seeds", *fits]))  # the two side by side
 sources = cells.index.unique("source").drop("stand-in", errors="ignore")
-article.table("readings", fits[columns], caption, sources=sources, in_csv=fits)
+article.table("readings", fits, caption, sources=sources)
 
 # %% jupyter={"source_hidden": true}
-pairs = cells.loc[list(ours)].join(theirs["mean"].rename("theirs")).reset_index()
-figure, parts = plots.facets(pairs, "source", height=2.3, sharex=True, sharey=True)
+pairs = cells.loc[["constant", "literal"]].join(theirs["mean"].rename("theirs")).reset_index()
+figure, parts = plots.facets(pairs, "source", height=2.1, sharex=True, sharey=True)
 for ax, part in parts:
     for rule, each in part.groupby("crunch", sort=False):
         ax.plot(each.theirs, each["mean"], **plots.points(rule), ms=2)
@@ -172,48 +160,39 @@ article.finding(
     "no fault of the paper, which never says that $r$ is of unit scale.",
     testable=settings.like_the_paper,
 )
-deviations = fits["deviations that agree"]
-article.finding(
-    rms_t.literal > rms_t.reconstructed > limit.reconstructed
-    and deviations.reconstructed > 0.85 * deviations.constant,
-    "the reconstructed reading is nearer, but still misses the published means",
-    "Its standard deviations are about as close as those of *constant*. We fitted only the means, "
-    "so the deviations lend some support to each fit.",
-    testable=settings.like_the_paper,
-)
 close = other_seeds.median() <= limit.constant and rms_t.idxmin() == "constant"
 luck = ""
-if rms_t.constant < other_seeds.min():
-    luck = "The seed of our tables is luckier than all of those. "
+if not settings.changes and rms_t.constant < other_seeds.min():
+    luck = (
+        "Our tables' seed scores better than all of those, so quote the median. That seed is the "
+        "default, 0, and the project's history shows it in use before *constant* was added. The "
+        "fitting is not in that history, so we cannot rule out that it had this seed in view."
+    )
 article.finding(
     close,
     "the constant reading comes close",
-    f"We repeated the whole study with {len(other_seeds)} other seeds. Its scores range from "
-    f"{other_seeds.min():.2f} to {other_seeds.max():.2f}, and their median, "
-    f"{other_seeds.median():.2f}, is within chance. {luck}But a fitted reading that matches need "
-    "not be the author's program.",
+    f"With {len(other_seeds)} other seeds, its scores range from {other_seeds.min():.2f} to "
+    f"{other_seeds.max():.2f}, and their median, {other_seeds.median():.2f}, is within chance. "
+    f"{luck}",
     testable=not survey_warning,
 )
 centre, best = (survey_record["constant"]["pooled"][rule] for rule in ("centre", "best"))
 article.finding(
     centre["RMS t"] > centre["chance to"] and best["RMS t"] <= best["chance to"],
     "a small misfit remains for the centre of mass",
-    "Thirty runs can hide it. So we merged each rule's three published tables into one mean per "
-    f"instance, and held that against all our runs from the {len(other_seeds)} seeds. Best still "
-    f"fits, with an RMS t of {best['RMS t']:.2f}. Centre scores {centre['RMS t']:.2f}, where "
-    f"chance reaches {centre['chance to']:.2f}.",
+    "We pooled each rule's three published tables, and held them against our runs from all those "
+    f"seeds. Best still fits, with an RMS t of {best['RMS t']:.2f}. Centre scores "
+    f"{centre['RMS t']:.2f}, where chance reaches {centre['chance to']:.2f}.",
     testable=not survey_warning,
 )
 
 # %% [markdown]
 # ## Would other readings do as well?
 #
-# To find out, we made a *survey* of many more, with 15 runs a cell. They differ in the box, the
-# step, $r$, clipping, replacement, the record, the rounding in the decoder and the meaning of $l$.
-# One of so many could fit by luck, so we split the instances into two sets of six, each with two of
-# every size, and say that a reading *fits* if its RMS t is within chance on both. The survey was
-# drawn around *constant*, so it says how that reading's rivals fare, and does not confirm it
-# independently.
+# We made a *survey* of many variants, with 15 runs a cell. They differ in the box, the step, $r$,
+# clipping, replacement, the record, the decoder's rounding and the meaning of $l$. One of so many
+# could fit by luck, so a reading *fits* only if its RMS t is within chance on each of two sets of
+# six instances. The survey was drawn around *constant*, and does not confirm it independently.
 
 # %% [markdown] tags=["aside"]
 # Which features do the tables rule out? For each, we pick the closest reading that has it on the
@@ -253,30 +232,60 @@ if survey_warning:
 fitting = survey.query("choosing <= `choosing limit` and scoring <= `scoring limit`")
 acting = survey.query("l_role != 'none'")
 shows_l = acting[["centre p of l", "best p of l"]].min(axis=1) < stats.ALPHA
-printed = survey.query(FEATURES["Eq. 2 has a step of 1"])
-closest = printed[["choosing", "scoring"]].min(axis=None)
 
 # %% jupyter={"source_hidden": true}
 rival = fitting.iloc[-1]
 article.finding(
     len(fitting) == 2 and fitting.index[0] == "constant" and set(fitting.l_role) == {"none"},
     f"two of the {len(survey)} readings fit, and both ignore $l$",
-    f"One is *constant*; the other has a box "
-    f"of ±{rival.bound:g}, a {rival.noise} $r$ and a step of {rival.step:g}. Of the {len(acting)} "
-    f"readings that let $l$ act, {shows_l.sum()} show its effect.",
+    f"One is *constant*; the other has a box of ±{rival.bound:g}, a {rival.noise} $r$ and a step "
+    f"of {rival.step:g}. So a reading that fits need not be the author's program. Of the "
+    f"{len(acting)} that let $l$ act, {shows_l.sum()} show its effect.",
 )
+
+# %% [markdown]
+# The survey has no narrow box. Yet the paper calls $l$ the "upper bounds of parameters", which
+# suggests a box of ±$l$. The next table tries *literal* in that box, and in one of ±1 at every $l$.
+# A *pair* is the two rules on one instance at one $l$.
+
+# %%
+UNIT = "literal lower=-1 upper=1"
+BOXES = {
+    "±l": f"{UNIT} l_role=both",
+    "±l, clipped and greedy": f"{UNIT} l_role=both clip=true greedy=true",
+    "±1, greedy": f"{UNIT} greedy=true",
+}
+boxed = stats.summarise(experiments.runs("boxes", BOXES, settings), stats.BY_SOURCE, "gap")
+boxes = stats.duel(pd.concat([cells.loc[[reference]], boxed]))
+boxes = boxes[["centre gap", "centre leads", "best gap", "best leads"]].rename_axis("box")
+box_fits = pd.DataFrame([score(boxed.loc[name]) for name in BOXES], list(BOXES))
+boxes["RMS t"] = box_fits["RMS t"]
+
+# %% jupyter={"source_hidden": true}
+caption = (
+    f"Literal in a narrow box: mean gaps in %, the pairs in which a rule has the lower mean (of "
+    f"{len(theirs) // 2}), and the distance from the {reference} cells, which have the first row."
+)
+article.table("boxes", boxes, caption, sources=sources.drop(["constant", "reconstructed"]))
+
+# %% jupyter={"source_hidden": true}
+boxes_miss = (box_fits["RMS t"] > box_fits["chance to"]).all()
+near_miss, paper = boxes.loc["±1, greedy"], boxes.loc[reference]
+is_near = ((near_miss / paper)[["centre gap", "best gap"]] - 1).abs().max() < 0.2
 article.finding(
-    closest > 2 * survey["scoring limit"].max() and printed.bound.nunique() == 1,
-    "no reading in the survey comes near the tables with Eq. 2 and an $r$ of unit scale",
-    f"The closest of {len(printed)} scores {closest:.2f} on its better set. All of them have a box "
-    f"of ±{printed.bound.max():g}, however; later we try a box of ±1.",
+    boxes_miss and is_near and boxes["RMS t"].idxmin() == near_miss.name,
+    "none of these fits, but a greedy, unclipped box of ±1 is a near miss",
+    f"It keeps Eqs. 2 and 4, and its mean gaps are {near_miss['centre gap']:.1f}% and "
+    f"{near_miss['best gap']:.1f}%, against the paper's {paper['centre gap']:.1f}% and "
+    f"{paper['best gap']:.1f}%. Cell by cell, it scores {near_miss['RMS t']:.1f}.",
+    testable=settings.like_the_paper,
 )
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
-    l_is_missing and close and rms_t.literal > 2 * limit.literal,
-    "of the versions that we tried, only fitted ones come close to its tables",
-    "The closest ignore its scatter parameter, which has no visible effect in those tables.",
+    l_is_missing and close and boxes_miss and rms_t.literal > 2 * limit.literal,
+    "cell by cell, only fitted readings match its tables, of those that we tried",
+    "They ignore its scatter parameter, which has no visible effect there.",
     testable=not survey_warning,
 )
 

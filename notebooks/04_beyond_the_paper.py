@@ -27,43 +27,31 @@ instances: str = ""  # comma-separated names; empty for the whole suite
 runs: int = 30  # per instance and setting
 max_evaluations: int = 80_000  # the budget of a run
 population: int = 40  # candidates per bang
-reading: str = "reconstructed"  # or literal, or constant; changes may follow, see bbbc.Reading
+reading: str = "constant"  # or literal, or reconstructed; changes may follow, see bbbc.Reading
 seed: int = 0  # fixes every run
-out: str = ""  # the folder to write to; empty for out/, or the checkout if nothing is changed
+out: str = ""  # the folder to write to; empty for out/, or one in it named after what differs
 
 # %%
 # Set-up: check the settings, and open an Article, which shows each result and saves them all.
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-import bbbc
-from bbbc.library import LARGE_NAMES
-from bbbc.study import plots, published, stats, store
+from bbbc.study import plots, published, stats
 from bbbc.study.article import Article
-from bbbc.study.settings import Settings, split_names
-from bbbc.sweeps import candidates
+from bbbc.study.experiments import Experiments
+from bbbc.study.settings import Settings
 
 settings = Settings.checked(suite, instances, runs, max_evaluations, population, reading, seed)
-added = () if settings.generated else split_names(large)
-problems = {each.name: each for each in map(bbbc.load, settings.instances + added)}
-wider = replace(settings, instances=tuple(problems))
-article = Article(
-    settings,
-    out=out,
-    standard=added == LARGE_NAMES,
-    variables=globals(),
-    parameters="large suite instances runs max_evaluations population reading seed out",
-)
+wider = replace(settings, instances=settings.instances + settings.added(large))
+article = Article(settings, out, name="04_beyond_the_paper", variables=globals())
 
 # %% [markdown]
 # The paper compares its two rules only with each other, so we add two baselines on the same budget.
-# *Random* search tosses a coin for each facility, and keeps the cheapest set that it meets.
-# *Restarts* is a local descent: from a random set it opens, closes or swaps facilities while that
-# helps, and then starts again. It short-lists its swaps by reading the service costs, at no charge
-# in evaluations. Its few constants are the same for all instances, but were chosen with some of
-# these in view. The next figure sets both beside the paper's rules.
+# *Random* search tosses a coin for each facility. *Restarts* is a local descent: from a random set
+# it opens, closes or swaps facilities while that helps, and then starts again. It short-lists its
+# swaps by reading the service costs, at no charge in evaluations, and its few constants were chosen
+# with some of these instances in view. The next figure sets both beside the paper's rules.
 
 # %% [markdown] tags=["aside"]
 # We also run *cyclic*, this project's own method, which puts bangs between the descents. To save
@@ -75,15 +63,13 @@ descents = pd.concat(
         method=["cyclic", "restarts"], runs=5 * settings.runs, target=optimum * (1 + 1e-10)
     )
     for name, optimum in wider.facts().optimum.items()
-).astype({"target": object})  # as in runs that have none, or pandas 2 warns on joining them
-article.runs("ablation", descents, problems.values())
+)
+article.runs("ablation", descents, wider.load())
 
 # %%
-cyclic = descents.query("method == 'cyclic' and run < @settings.runs")
-restarts = descents.query("method == 'restarts'")
-random = wider.sweep(method="random")
-baselines = pd.concat([cyclic, random, wider.sweep(crunch=["centre", "best"])])
-article.runs("baselines", baselines, problems.values())
+restarts = descents.query("method == 'restarts'").drop(columns="target")
+random = settings.sweep(method="random")
+article.runs("baselines", random, settings.load())
 
 
 # %%
@@ -97,12 +83,10 @@ def gaps_by_size(searches: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return stats.average(stats.summarise(rows, [*groups, "instance"], of="gap"), groups)
 
 
-ours = {
-    name: store.under(article.folder, replace(settings, reading=name)) for name in settings.readings
-}
+ours = {name: Experiments(article).tables(name) for name in settings.readings}
 searches = {
     f"{rule}, {name}": each
-    for name in settings.shown_readings
+    for name in ours
     for rule, each in ours[name].groupby("crunch", sort=False)
 }
 searches |= {"random": random, "restarts": restarts}
@@ -139,8 +123,8 @@ caption = (
     "Cells in which BB-BC is significantly better or worse than random search. Holm's correction "
     f"is over each source's {len(cells.loc['constant'])} cells."
 )
-sources = [name for name in ["published", *settings.shown_readings] if name in counts.index]
-article.table("against_random", counts.loc[sources], caption, sources=sources, in_csv=counts)
+sources = counts.index.unique("source")
+article.table("against_random", counts, caption, sources=sources)
 
 # %% jupyter={"source_hidden": true}
 first = sources[0]  # the published cells, if there are any
@@ -153,40 +137,15 @@ article.finding(
 article.finding(
     centre.level > centre.worse > centre.better,
     f"{there}, centre is mostly level with guessing, and loses more often than it wins",
-    f"Of its {len(best)} cells, it wins {centre.better} and loses {centre.worse}; the other "
-    f"{centre.level} are too close to call. Under *literal* it loses "
-    f"{counts.worse['literal', 'centre']}.",
-)
-
-
-# %% [markdown] tags=["aside"]
-# Where does the budget go? We replay some runs, and count the sets that they price twice.
-
-
-# %%
-def share_repeated(row: pd.Series) -> float:
-    """Of the sets that a run evaluates, the share that it has priced before."""
-    sets = np.packbits(candidates(problems[row.instance], row), axis=1)
-    return pd.DataFrame(sets).duplicated().mean()
-
-
-repeated = ours["constant"].query("l == 1 and run < 2").apply(share_repeated, axis=1)
-
-# %% jupyter={"source_hidden": true} tags=["aside"]
-article.finding(
-    repeated.median() > 0.5,
-    "a typical run spends most of its budget on sets that it has priced before",
-    f"In a sample of {len(repeated)} runs under *constant*, the median share is "
-    f"{repeated.median():.0%}. Once the radius is small, a bang can change only the few bits with "
-    "narrow margins.",
 )
 
 # %% jupyter={"source_hidden": true}
 article.finding(
     (restarts.gap == 0).all(),
     "local descent with restarts reaches the optimum in every run that we made",
-    f"We made {len(restarts):,}, on {len(problems)} instances of up to {restarts.facilities.max()} "
-    f"facilities. The median one takes {restarts.found_at.median():,.0f} evaluations.",
+    f"We made {len(restarts):,}, on {len(wider.instances)} instances of up to "
+    f"{restarts.facilities.max()} facilities. The median one takes "
+    f"{restarts.found_at.median():,.0f} evaluations.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
@@ -204,16 +163,6 @@ article.finding(
     "on these instances, a simple local descent does better than either rule under *constant*",
     "Most of their runs, taken together, miss an optimum that it finds on the same budget.",
 )
-
-# %% [markdown] tags=["aside"]
-# Last, we store the mean gaps on each instance, larger ones included, as `data/tables/baselines`.
-# Centre and best follow the `reading` parameter there.
-
-# %% tags=["aside"]
-search = baselines.crunch.where(baselines.method == "paper", baselines.method)
-gaps = baselines.assign(search=search).pivot_table("gap", "instance", "search", sort=False)
-caption = f"Mean gap in %. Centre and best follow the {settings.reading} reading, at l = 1."
-article.table("baselines", gaps, caption, shown=False, sources=[settings.reading])
 
 # %%
 article.save()

@@ -13,7 +13,7 @@
 # # Centre of mass against best individual
 
 # %% [markdown] tags=["aside"]
-# **Which is the better point to crunch to?** Under the paper's protocol and both of our readings,
+# **Which is the better point to crunch to?** Under the paper's protocol and our literal reading,
 # the best individual, as the paper says. It ends nearer the optimum on every instance, and varies
 # less on most. We repeat the paper's Section 5.1 from the stored runs, with no instance files.
 #
@@ -21,8 +21,8 @@
 # unpacked supplement that it came from.
 
 # %% tags=["parameters"]
-out: str = ""  # the folder that holds data/runs/, and takes the results; empty for the checkout
-study: str = ""  # if out is empty, the settings that the stored runs must have; empty for any
+out: str = ""  # the folder that holds Tables 2-7, and takes the results; empty for out/
+study: str = ""  # if out is empty, the study in out/ to read, as quick; empty for the paper's
 large: str = "capa,capb,capc"  # larger OR-Library instances to try; empty for none
 
 # %%
@@ -34,35 +34,27 @@ import pandas as pd
 
 from bbbc import generated, library
 from bbbc.study import plots, published, screen, stats, store
-from bbbc.study.article import Article, listing, say
-from bbbc.study.experiments import Experiments
-from bbbc.study.settings import split_names
+from bbbc.study.article import Article, say
+from bbbc.study.captions import listing
+from bbbc.study.experiments import Experiments, locate
 
-folder = store.locate(out, study)
+folder = locate(out, study)
 _, settings = store.read_tables(folder)
-added = () if settings.generated else split_names(large)
-article = Article(
-    settings,
-    out=out,
-    standard=added == library.LARGE_NAMES,
-    variables=globals(),
-    parameters="out study large",
-)
+added = settings.added(large)
+article = Article(settings, out, name="05_comparison", variables=globals())
 experiments = Experiments(article, folder)
 
 # %% [markdown] tags=["aside"]
-# We compare the rules under the *constant* reading, which was fitted to the published tables, and
-# under the *literal* one, which was not. [The method](00_method.ipynb) defines them. If the study
-# was made with a `reading` other than the default, that is shown too.
+# We compare the rules under the *literal* reading, and under *constant*, which was fitted to the
+# published tables and so is no evidence for their ranking. [The method](00_method.ipynb) defines
+# both. If the study was made with another `reading`, that is shown too.
 
 # %%
-ours = {name: store.under(folder, replace(settings, reading=name)) for name in settings.readings}
-plotted = settings.shown_readings
+ours = {name: experiments.tables(name) for name in settings.readings}
 facts = ours["constant"].groupby("instance")[["facilities", "optimum"]].first()
 facts["group"] = facts.facilities.map("{} facilities".format)
 cells = published.beside(ours).join(facts)
-sources = [name for name in ["published", *plotted] if name in cells.index]
-shown = cells.loc[sources]
+sources = cells.index.unique("source")
 
 # %% [markdown]
 # ## Quality
@@ -89,15 +81,15 @@ def draw_by_instance(table: pd.DataFrame, label: str) -> plots.Figure:
 
 
 # %%
-means = stats.average(shown, ["source", "crunch", "instance"])
+means = stats.average(cells, ["source", "crunch", "instance"])
 caption = (
     "Mean gap over the three values of l, with 95% intervals. Axes are logarithmic above 0.1%."
 )
 article.figure("quality", draw_by_instance(means, plots.GAP), caption)
 
 # %% [markdown]
-# A *pair* is the two rules on one instance at one $l$. The next table counts the pairs in which
-# each rule has the lower mean. Such a lead is significant if Welch's test says so at 5%, after
+# The next table counts the pairs in which each rule has the lower mean. There is a pair for
+# each instance and $l$. Such a lead is significant if Welch's test says so at 5%, after
 # Holm's (1979) correction for the number of pairs.
 
 
@@ -113,21 +105,18 @@ ranking = stats.duel(cells)
 ranking["significant for best"] = [significant_for_best(cells.loc[name]) for name in ranking.index]
 caption = (
     f"Mean gaps in %, with 95% intervals, and leads in {pair_count} pairs. A rule is the winner if "
-    "its mean gap is the lower by more than chance explains. Holm's correction is over each row's "
-    f"{pair_count} pairs."
+    "its mean gap is the lower by more than chance explains."
 )
-article.table("ranking", ranking.loc[sources], caption, sources=sources, in_csv=ranking)
+article.table("ranking", ranking, caption, sources=sources)
 
 # %% jupyter={"source_hidden": true}
 three = ranking.reindex(["published", "constant", "literal"])  # empty where the paper has nothing
-paper, constant, literal = three.loc["published"], three.loc["constant"], three.loc["literal"]
-misfit = (three["centre gap"] / paper["centre gap"] - 1).abs()
-as_fitted = misfit.constant < 0.1 and misfit.literal > 0.5
+paper, literal = three.loc["published"], three.loc["literal"]
 article.finding(
-    (three["best leads"] == pair_count).all(),
-    "best leads in every pair, in the paper and under our constant and literal readings",
-    f"In the paper's own numbers, {paper['significant for best']:.0f} of the {pair_count} leads "
-    "are significant.",
+    paper["best leads"] == literal["best leads"] == pair_count,
+    "best leads in every pair, in the paper and under *literal*",
+    f"Of those leads, {paper['significant for best']:.0f} are significant in the paper, and "
+    f"{literal['significant for best']:.0f} under *literal*.",
     testable=settings.like_the_paper,
 )
 
@@ -153,21 +142,20 @@ article.finding(
 )
 
 # %% jupyter={"source_hidden": true} tags=["aside"]
-for name in plotted[2:]:  # a reading that the user chose
+for name in settings.readings[2:]:  # a reading that the user chose
     article.finding(ranking.winner[name] == "best", f"best also wins under `{name}`")
 
 # %% [markdown]
 # ## Robustness
 #
-# The paper calls a rule robust if its runs have a small standard deviation, and finds best the more
-# robust on every instance. A rule with smaller gaps has less room to vary, so this may partly be
-# its quality over again.
+# The paper finds best the more robust on every instance, meaning that its runs have the smaller
+# standard deviation. Smaller gaps leave less room to vary, so this may partly be quality again.
 
 # %% [markdown] tags=["aside"]
 # The next figure shows those deviations.
 
 # %% tags=["aside"]
-spreads = shown.groupby(["source", "crunch", "instance"], sort=False).agg(mean=("std", "mean"))
+spreads = cells.groupby(["source", "crunch", "instance"], sort=False).agg(mean=("std", "mean"))
 figure = draw_by_instance(spreads, "deviation, % of the optimum")
 caption = (
     "Standard deviation, averaged over the three values of l. Axes are logarithmic above 0.1%."
@@ -181,11 +169,11 @@ unsteady = is_steadier[~is_steadier].reset_index().query("source == 'published'"
 
 # %% jupyter={"source_hidden": true}
 article.finding(
-    steadier[["published", "constant"]].between(pair_count / 2, pair_count, "neither").all(),
+    steadier.published < pair_count and (steadier > pair_count / 2).all(),
     "best varies less in most pairs, but not in all",
     f"It has the smaller deviation in {steadier.published:.0f} of the {pair_count} published "
-    f"pairs, and in {steadier.constant:.0f} of ours under *constant*. The published exceptions are "
-    f"on {listing(unsteady)}.",
+    f"pairs, {steadier.literal:.0f} under *literal* and {steadier.constant:.0f} under *constant*. "
+    f"The published exceptions are on {listing(unsteady)}.",
     testable=settings.like_the_paper,
 )
 
@@ -197,20 +185,20 @@ article.finding(
 # %% jupyter={"source_hidden": true} tags=["aside"]
 def draw_runs(runs: pd.DataFrame) -> plots.Figure:
     panel = runs.group + ", " + runs.reading
-    figure, parts = plots.facets(runs, panel.to_numpy(), 1.8 * len(plotted), rows=len(plotted))
+    figure, parts = plots.facets(runs, panel.to_numpy(), 1.8 * len(ours), rows=len(ours))
     for ax, part in parts:
         column, names = part.instance.factorize()
         side = np.where(part.crunch == "best", 0.22, -0.22)
         part = part.assign(x=column + side + 0.3 * (part.run / settings.runs - 0.5))
         for rule, each in part.groupby("crunch", sort=False):
             ax.plot(each.x, each.gap, **plots.points(rule), ms=1.3, mew=0)
-        plots.instance_ticks(ax, names)
+        ax.set_xticks(range(len(names)), names.str.removeprefix("generated"))
     figure.supylabel(plots.GAP)
     plots.legend(figure)
     return figure
 
 
-every_run = pd.concat(ours[name] for name in plotted).join(facts.group, on="instance")
+every_run = pd.concat(ours.values()).join(facts.group, on="instance")
 caption = "A point for each of our runs, at all three values of l. Each panel has its own scale."
 article.figure("distribution", draw_runs(every_run.sort_values(["l", "run"])), caption)
 
@@ -235,10 +223,10 @@ article.finding(
 # The paper reports only where its runs end. The next figure shows how ours get there.
 
 # %%
-quartiles = {name: store.progress(folder, replace(settings, reading=name)) for name in plotted}
-progress = pd.concat(quartiles, names=["reading"]).join(facts).reset_index()
+quartiles = {name: experiments.progress(name) for name in ours}
+progress = pd.concat(quartiles, names=["reading"]).join(facts, on="instance").reset_index()
 progress["panel"] = progress.group + ", " + progress.reading
-figure = plots.bands(progress, by="panel", height=0.5 + 1.05 * len(plotted), rows=len(plotted))
+figure = plots.bands(progress, by="panel", height=0.5 + 1.05 * len(ours), rows=len(ours))
 caption = (
     "The lowest gap so far. A line is the median run and a band spans the quartiles, each averaged "
     "over the cells of that size. Each panel has its own scale."
@@ -257,9 +245,8 @@ article.finding(
 # %% [markdown]
 # ## Does the ranking hold at 100 facilities?
 #
-# The paper stops at 50 facilities. The OR-Library also has capa, capb and capc, with 100 facilities
-# and 1,000 customers, and we can generate others of the paper's sizes, from random points in a
-# square. The next table tries the ranking on instances of those kinds.
+# The paper stops at 50 facilities. The next table tries the ranking on larger instances, by default
+# the OR-Library's capa, capb and capc, and on others that we generated from random points.
 
 # %%
 READINGS = {
@@ -267,18 +254,18 @@ READINGS = {
     "constant unclipped": "constant clip=false",
     "literal": "literal",
 }
-fewer = replace(settings, runs=max(2, settings.runs // 5))
+fewer = replace(settings, runs=max(2, settings.runs // 5), instances=generated.NAMES + added)
 try:
-    others = experiments.runs("others", READINGS, replace(fewer, instances=generated.NAMES + added))
+    others = experiments.runs("others", READINGS, fewer, ls=(1,))
 except library.Unavailable:
     say(f"> {listing(added)} are left out, because their files are not here.")
-    others = experiments.runs("others", READINGS, replace(fewer, instances=generated.NAMES))
+    others = experiments.runs("others", READINGS, replace(fewer, instances=generated.NAMES), (1,))
 
 # %%
 kind = others.facilities.map("{} facilities".format)
 kind[others.instance.isin(generated.NAMES)] = "generated"
 others["source"] = kind + ", " + others.source
-elsewhere = stats.duel(stats.summarise(others, ["source", *stats.CELL], "gap"))
+elsewhere = stats.duel(stats.summarise(others, stats.BY_SOURCE, "gap"))
 caption = f"Mean gaps in %, with 95% intervals, and instances led, from {fewer.runs} runs at l = 1."
 elsewhere = elsewhere.sort_index().rename_axis("instances, reading")
 article.table("elsewhere", elsewhere, caption, sources=["constant", "literal"])
@@ -303,8 +290,8 @@ if (others.facilities == 100).any():
     article.finding(
         (fitted.winner, unclipped.winner) == ("neither", "best") and stuck.mean() > 0.5,
         "under *constant* neither rule wins there",
-        f"In {stuck.sum()} of {len(stuck)} runs nothing improves on the first bang. Best wins "
-        "again without clipping.",
+        f"In {stuck.sum()} of {len(stuck)} runs the answer is found by the end of the first bang, "
+        "and no later bang finds a cheaper set. Best wins again without clipping.",
     )
 
 # %% [markdown] tags=["appendix"]
@@ -349,7 +336,7 @@ def claims(cells: pd.DataFrame) -> dict[str, str]:
 verdicts = pd.DataFrame({source: claims(cells.loc[source]) for source in ranking.index})
 verdicts = verdicts.rename_axis("claim")
 caption = "Is each claim of the paper supported? Counts are of cells, pairs, tables or rules."
-article.table("claims", verdicts[sources], caption, sources=sources, in_csv=verdicts)
+article.table("claims", verdicts, caption, sources=sources)
 
 # %% [markdown] tags=["aside"]
 # # The ranking, by ranks
@@ -367,14 +354,13 @@ def compare(pair: pd.DataFrame) -> pd.Series:
     best, centre = (pair.gap[pair.crunch == rule].round(9) for rule in ("best", "centre"))
     quality = stats.rank_test(best, centre)
     spread = stats.spread_test(best, centre, permutations=2_999)  # enough to survive Holm
-    gaps = {"centre gap": centre.mean(), "best gap": best.mean()}
-    return pd.Series(gaps | dict(A=quality.A, p=quality.p, wider=spread.wider, spread_p=spread.p))
+    return pd.Series(dict(A=quality.A, p=quality.p, wider=spread.wider, spread_p=spread.p))
 
 
 def judge(runs: pd.DataFrame) -> pd.DataFrame:
     """Whether best wins, ties or loses each pair of one reading."""
     tests = runs.groupby(["instance", "l"], sort=False)[["crunch", "gap"]].apply(compare)
-    return tests[["centre gap", "best gap", "A"]].assign(
+    return tests[["A"]].assign(
         quality=stats.verdict(tests.A > 0.5, stats.holm(tests.p), OUTCOMES),
         robustness=stats.verdict(tests.wider < 0, stats.holm(tests.spread_p), OUTCOMES),
     )
@@ -390,87 +376,67 @@ tally = pd.DataFrame(
     }
 )
 caption = "Pairs in which best wins, ties or loses against centre, at 5% after Holm's correction."
-article.table("win_tie_loss", tally.loc[plotted], caption, sources=plotted, in_csv=tally)
+article.table("win_tie_loss", tally, caption, sources=ours)
 
 # %% [markdown] tags=["aside"]
 # The next table opens up those rows. *A* is the chance that a run of best ends cheaper than a run
-# of centre, with a tie counted as half. The same tests for the `reading` parameter, with their mean
-# gaps, are stored as `data/tables/comparison`.
+# of centre, with a tie counted as half.
 
 # %% tags=["aside"]
-by_reading = [
-    pairs.loc[name, ["A", "quality", "robustness"]].add_prefix(f"{name} ") for name in plotted
-]
+by_reading = [pairs.loc[name].add_prefix(f"{name} ") for name in ours]
 caption = "Best against centre in each pair. A is the chance that a run of best is the cheaper."
-article.table("ranks", pd.concat(by_reading, axis=1), caption, {"l": "g"}, sources=plotted)
-
-caption = f"Best against centre in each pair, with mean gaps in %, under {settings.reading}."
-article.table(
-    "comparison",
-    pairs.loc[settings.reading],
-    caption,
-    {"l": "g"},
-    shown=False,
-    sources=[settings.reading],
-)
+article.table("ranks", pd.concat(by_reading, axis=1), caption, {"l": "g"}, sources=ours)
 
 # %% [markdown] tags=["conclusions"]
 # # Conclusions
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
-best_wins = constant.winner == literal.winner == "best"
+ends = "ends {best gap:.1f}% above the optimum, and the centre {centre gap:.1f}%".format(**literal)
 if settings.like_the_paper:
     article.finding(
-        best_wins and paper.winner == "best",
-        "the paper's ranking replicates in both versions",
-        f"Its own runs end {paper['best gap']:.1f}% above the optimum with the best individual, "
-        f"and {paper['centre gap']:.1f}% with the centre. Our literal version gives "
-        f"{literal['best gap']:.1f}% and {literal['centre gap']:.1f}%.",
+        literal.winner == paper.winner == "best",
+        "the paper's ranking replicates under *literal*",
+        f"The best individual {ends}; the paper has {paper['best gap']:.1f}% and "
+        f"{paper['centre gap']:.1f}%. *Constant*, being fitted, is no further evidence.",
     )
 else:
     article.finding(
-        best_wins,
+        literal.winner == "best",
         "the best individual beats the centre under these settings too",
-        f"In our literal version it ends {literal['best gap']:.1f}% above the optimum, against "
-        f"{literal['centre gap']:.1f}%.",
+        f"Under *literal* it {ends}.",
     )
 
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
-    best_wins and paper.winner == "best" and as_fitted,
-    "the paper's ranking stands",
-    "Best beats centre in the published results; under *constant*, which we fitted to them; and "
-    "under *literal*, which misses them by far.",
+    literal.winner == paper.winner == "best" and literal["centre gap"] > 1.5 * paper["centre gap"],
+    "the paper's ranking replicates under *literal*, but its numbers do not",
+    "*Constant* was fitted to those numbers, and so is no evidence for the ranking.",
     testable=settings.like_the_paper,
 )
 
 # %% [markdown] tags=["introduction"]
-# The next figure shows the ranking, and what becomes of it if we change each version.
+# The next figure shows the ranking, and what becomes of it if we change each reading.
 
 # %%
 NARROW = "literal lower=-1 upper=1 clip=true greedy=true"
-changed = pd.concat(
-    [
-        experiments.cells("narrow", {"narrow": NARROW}, settings, ls=(1, 2, 3)),
-        experiments.cells("sign", {"sign": "constant decoder=sign"}, settings),  # it ignores l
-    ]
-)
+CHANGED = {"narrow": NARROW, "sign": "constant decoder=sign"}
+changed = stats.summarise(experiments.runs("changed", CHANGED, settings), stats.BY_SOURCE, "gap")
 
 # %% jupyter={"source_hidden": true} tags=["introduction"]
 ROWS = {
     "published": "published",
-    "literal": "ours, literal",
-    "constant": "ours, fitted",
+    "literal": "literal",
+    "constant": "constant\n(fitted)",
     "narrow": "literal, but clipped to ±1 and\nkeeping only cheaper points",
-    "sign": "fitted, but a positive\ncoordinate opens a facility",
+    "sign": "constant, but a positive\ncoordinate opens a facility",
 }
-panels = {"The paper, and our two versions": cells, "Our versions, changed": changed}
+panels = {"The paper, and our two readings": cells, "Two variants": changed}
 overall = stats.average(pd.concat(panels, names=["panel"]), ["panel", "source", "crunch"])
 overall = overall.reindex(list(ROWS), level="source").rename(ROWS, level="source")
 figure = plots.bars(overall, "source", "crunch", by="panel", height=1.7, sharex=True)
 caption = (
     "How far above the optimum each rule ends, with 95% intervals; shorter is better. Ours have "
-    f"{settings.runs} runs for each instance and setting."
+    f"{settings.runs} runs of {settings.max_evaluations:,} evaluations per instance, rule and l."
 )
 article.figure("centre_or_best", figure, caption)
 

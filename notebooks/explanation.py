@@ -14,7 +14,7 @@
 
 # %% [markdown] tags=["aside"]
 # **Why does the best individual beat the centre of mass?** We found no single cause. Under the
-# paper's protocol best wins under both of our readings, and centre wins under several others. We
+# paper's protocol best wins under *literal* and *constant*, and centre under several variants. We
 # measure what each rule does, try changes that might help it, and list where the ranking turns.
 #
 # This is a companion to [the comparison](05_comparison.ipynb). Without the instance files, it shows
@@ -22,9 +22,8 @@
 # repository or the unpacked supplement that this notebook came from.
 
 # %% tags=["parameters"]
-out: str = ""  # the folder that holds data/runs/, and takes the results; empty for the checkout
-study: str = ""  # if out is empty, the settings that the stored runs must have; empty for any
-large: str = "capa,capb,capc"  # changes no result here; as elsewhere, a change writes to out/
+out: str = ""  # the folder that holds Tables 2-7, and takes the results; empty for out/
+study: str = ""  # if out is empty, the study in out/ to read, as quick; empty for the paper's
 
 # %%
 # Set-up: find the stored study, and open an Article, which shows each result and saves them all.
@@ -36,32 +35,25 @@ import numpy as np
 import pandas as pd
 
 import bbbc
-from bbbc import Population, library
+from bbbc import Population
 from bbbc.methods import plain
-from bbbc.study import plots, published, stats, store
+from bbbc.study import plots, replay, stats, store
 from bbbc.study.article import Article
-from bbbc.study.experiments import Experiments
-from bbbc.study.settings import Settings, split_names
-from bbbc.sweeps import candidates
+from bbbc.study.experiments import Experiments, locate
+from bbbc.study.settings import Settings
 
-folder = store.locate(out, study)
-stored_runs, settings = store.read_tables(folder)
-article = Article(
-    settings,
-    out=out,
-    standard=split_names(large) == library.LARGE_NAMES,
-    variables=globals(),
-    parameters="out study large",
-)
+folder = locate(out, study)
+_, settings = store.read_tables(folder)
+article = Article(settings, out, name="explanation", variables=globals())
 experiments = Experiments(article, folder)
 
-# %% [markdown]
+# %% [markdown] tags=["aside"]
 # ## What each rule does
 #
-# The paper gives no reason for its ranking, so we look inside our own runs, all at $l$ = 1. A
-# coordinate's *bit* is what it decodes to. Its *margin* is its distance from the nearest *edge*,
-# where that bit changes. Beside *literal* and *constant* we try a few variants. One has the *sign*
-# decoder, which is not the paper's: it opens a facility when its coordinate is positive.
+# We look inside our own runs, all at $l$ = 1. A coordinate's *bit* is what it decodes to. Its
+# *margin* is its distance from the nearest *edge*, where that bit changes. Beside *literal* and
+# *constant* we try a few variants. One has the *sign* decoder, which is not the paper's: it opens a
+# facility when its coordinate is positive.
 
 # %%
 READINGS = {
@@ -77,20 +69,14 @@ sample = replace(settings, reading="constant", runs=max(2, settings.runs // 3))
 
 
 # %%
-def watch(run: pd.Series, rule: Callable) -> list[Population]:
-    """Repeat a run, and return its population before each bang."""
-    seen = []
-
-    def spy(population: Population) -> np.ndarray:
-        seen.append(population)
-        return rule(population)
-
-    size = dict(population=run.population, max_evaluations=run.max_evaluations)
-    bbbc.solve(bbbc.load(run.instance), crunch=spy, reading=run.reading, seed=run.seed, **size)
-    return seen
+def look_at_each(look: Callable, rule: str, names: list[str], settings: Settings) -> pd.DataFrame:
+    """What `look` finds in each run of this rule, under the readings with these names."""
+    each = {name: settings.sweep(crunch=rule, reading=READINGS[name]) for name in names}
+    runs = pd.concat(each, names=["source"]).reset_index()
+    return runs[["source", "instance", "run"]].join(runs.apply(look, axis=1, result_type="expand"))
 
 
-# %% [markdown]
+# %% [markdown] tags=["aside"]
 # ### What centre learns, and keeps
 #
 # To see whether a population learns, we follow the gap of its median individual. To see whether the
@@ -112,7 +98,15 @@ def majority(population: Population) -> np.ndarray:
 # %%
 def look_at_population(run: pd.Series) -> dict:
     """How a run of centre has got on, from its first population to its last."""
-    first, *_, last = watch(run, Population.centre_of_mass)
+    seen = []
+
+    def spy(population: Population) -> np.ndarray:
+        seen.append(population)
+        return population.centre_of_mass()
+
+    size = dict(population=run.population, max_evaluations=run.max_evaluations)
+    bbbc.solve(bbbc.load(run.instance), crunch=spy, reading=run.reading, seed=run.seed, **size)
+    first, last = seen[0], seen[-1]
     centre = last.centre_of_mass()
     favourite = last.decode(last.x).sum(axis=0).argmax()  # the facility that most individuals open
     return {
@@ -125,16 +119,9 @@ def look_at_population(run: pd.Series) -> dict:
 
 
 # %%
-def look_at_each(look: Callable, rule: str, settings: Settings) -> pd.DataFrame:
-    """What `look` finds in each run of this rule, under every reading."""
-    each = {name: settings.sweep(crunch=rule, reading=text) for name, text in READINGS.items()}
-    runs = pd.concat(each, names=["source"]).reset_index()
-    return runs[["source", "instance", "run"]].join(runs.apply(look, axis=1, result_type="expand"))
-
-
-# %%
 twenty_bangs = replace(sample, max_evaluations=21 * settings.population)
-look = partial(look_at_each, look_at_population, "centre")
+watched = ["literal", "constant", "constant, not greedy", "constant, sign"]
+look = partial(look_at_each, look_at_population, "centre", watched)
 populations = experiments.measured("populations", look, twenty_bangs)
 early = populations.groupby("source").agg(dict(before="median", after="median", agrees="mean"))
 learns = early.after < 0.75 * early.before
@@ -167,7 +154,7 @@ def draw_stripes(populations: pd.DataFrame) -> plots.Figure:
     return figure
 
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.figure(
     "stripes",
     draw_stripes(populations.query("run == 0")),
@@ -175,7 +162,7 @@ article.figure(
     "instance. It is the coordinate of the facility that the most individuals open.",
 )
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     not learns.literal and early.agrees.literal > 0.9,
     "under *literal*, centre's population learns little in twenty bangs",
@@ -184,7 +171,7 @@ article.finding(
     f"{early.agrees.literal:.0%} of the facilities.",
 )
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     loses_bits.constant and not learns["constant, not greedy"] and not loses_bits["constant, sign"],
     "under *constant*, the population learns bits that the centre loses",
@@ -194,103 +181,46 @@ article.finding(
     f"facilities, against {early.agrees['constant, sign']:.0%} under sign.",
 )
 
-# %% [markdown]
+# %% [markdown] tags=["aside"]
 # ### When best stops trying
 #
 # Once the radius has shrunk well below a coordinate's margin, a bang no longer tries its other bit.
 # Call a bit *wrong* if flipping it alone would make the run's answer cheaper. A run *freezes* if it
-# has wrong bits, and tries none of them in its second half. The next figure follows the wrong bits
-# of one run.
-
-
-# %%
-def wrong_bits(instance: str, bits: np.ndarray) -> np.ndarray:
-    """True for each bit that, flipped alone, gives a cheaper set."""
-    problem = bbbc.load(instance)
-    flipped = bits ^ np.eye(len(bits), dtype=bool)
-    return plain.price_sets(problem, flipped) < problem.cost(bits)
-
-
-# %%
-def follow_margins(settings: Settings) -> pd.DataFrame:
-    """Each margin of best's first run, at each bang at which the record has moved, and the last."""
-    run = settings.sweep(crunch="best").iloc[0]
-    seen = watch(run, Population.best)
-    wrong = wrong_bits(run.instance, seen[-1].decode(seen[-1].record))
-    _, moves = np.unique([each.record for each in seen], axis=0, return_index=True)
-    rows = []
-    for each in (seen[i] for i in sorted({*moves, len(seen) - 1})):
-        edge = each.record.round().clip(min=-9)  # since clipping lets no point past -10
-        row = dict(instance=run.instance, bang=each.k, wrong=wrong, margin=abs(each.record - edge))
-        rows.append(pd.DataFrame(row))
-    return pd.concat(rows).reset_index(names="facility")
-
-
-# %%
-largest = stored_runs.instance[stored_runs.facilities.idxmax()]
-budget = max(settings.max_evaluations, twenty_bangs.max_evaluations)  # or there is no line to draw
-on_largest = replace(sample, instances=(largest,), max_evaluations=budget)
-margins = experiments.measured("margins", follow_margins, on_largest)
-
-
-# %% jupyter={"source_hidden": true}
-def draw_margins(margins: pd.DataFrame) -> plots.Figure:
-    figure, ax = plots.panels(height=1.7, width=5)
-    bangs = np.array([1, margins.bang.max()])
-    radius = bbbc.Reading.parse("constant").radius(1, bangs)
-    ax.fill_between(bangs, 1e-3, radius, color="0.9", label="within the radius: a bit can flip")
-    style = dict(where="post", color=plots.COLOURS["best"], lw=0.9, label="a wrong bit")
-    for _, each in margins[margins.wrong].groupby("facility"):
-        ax.step(each.bang, each.margin.clip(lower=1e-3), **style)
-    ax.set(xscale="log", yscale="log", xmargin=0, ylim=(1e-2, 4), xlabel="bang", ylabel="margin")
-    ax.xaxis.set_major_formatter("{x:,g}")
-    ax.yaxis.set_major_formatter("{x:g}")
-    plots.legend(figure)
-    return figure
-
-
-# %% jupyter={"source_hidden": true}
-article.figure(
-    "freezing",
-    draw_margins(margins),
-    f"Best's first run on {largest} under constant, with a line for each bit that ends wrong. A "
-    "margin exceeds 0.5 only next to −10, which clipping lets no point cross.",
-)
-
-# %% [markdown] tags=["aside"]
-# One run is an example, so we look at many. A wrong bit alone is no sign of freezing: what counts
-# is when it was last tried.
+# has wrong bits, and tries none of them in its second half.
 
 
 # %%
 def look_at_ending(run: pd.Series) -> dict:
     """The last bang of a run that tried to flip a wrong bit; NaN if it has none."""
     bits = np.isin(range(run.facilities), np.array(run.open.split(), int))
-    wrong = wrong_bits(run.instance, bits)
+    flipped = bits ^ np.eye(len(bits), dtype=bool)
+    wrong = plain.price_sets(bbbc.load(run.instance), flipped) < run.cost
     if not wrong.any():
         return {"last_try": np.nan}
-    tries = (candidates(bbbc.load(run.instance), run)[:, wrong] != bits[wrong]).any(axis=1)
+    tries = (replay.candidates(run)[:, wrong] != bits[wrong]).any(axis=1)
     return {"last_try": np.flatnonzero(tries).max(initial=0) // run.population}
 
 
 # %%
-endings = experiments.measured("last_tries", partial(look_at_each, look_at_ending, "best"), sample)
+followed = [name for name in READINGS if name != "constant, sign"]
+follow = partial(look_at_each, look_at_ending, "best", followed)
+endings = experiments.measured("last_tries", follow, sample)
 all_bangs = (settings.max_evaluations - 1) // settings.population
 last_try = endings.groupby("source").last_try.median()
 frozen = (endings.last_try < all_bangs / 2).groupby(endings.source).mean()  # a share of the runs
 freezes = frozen > 1 / 4
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     freezes.literal and freezes.constant,
-    "best often freezes, under both readings",
+    "at $l$ = 1 best often freezes, under both readings",
     f"It does in {frozen.literal:.0%} of its runs under *literal*, and {frozen.constant:.0%} under "
     "*constant*. In the median run that ends with a wrong bit, none is tried after bang "
     f"{last_try.literal:.0f} of {all_bangs:,} under *literal*, or {last_try.constant:.0f} under "
     "*constant*.",
 )
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     freezes[["literal", "constant, not greedy", "constant, no record"]].all()
     and frozen[["literal, step 20", "constant, not greedy, no record"]].max() < 0.05,
@@ -305,12 +235,13 @@ article.finding(
 # %% [markdown]
 # ## Changes that help
 #
-# We now change one thing at a time. For centre, we average only the *four cheapest* individuals,
-# with a *plain mean* and *four at random* as controls that ignore the costs. Or we give the centre
-# the *majority's bits*. Or we average the individuals once they are *folded* onto one pair of
-# stripes, which changes none of their bits. For best, we *shuffle* its margins among the facilities
-# before each bang, and keep its bits. For both, we widen the step, or stop the radius from
-# shrinking. We chose these changes after exploratory runs. The next figure has the gaps.
+# The paper gives no reason for its ranking, so we change one thing at a time, at $l$ = 1. For
+# centre, we average only the *four cheapest* individuals, with a *plain mean* and *four at random*
+# as controls that ignore the costs. Or we give the centre the bits that the *majority* has, or
+# first *fold* everyone onto one pair of stripes: 1.5 and 3.5 both open a facility, but their mean
+# closes it. For best, we *shuffle* its fractional parts among the facilities. For both, we widen
+# the step, or hold the radius. We chose these changes after exploratory runs; the next figure has
+# the gaps.
 
 
 # %%
@@ -424,8 +355,8 @@ article.finding(
     and not clearly_below("literal", "four_at_random", "centre"),
     "under *literal*, centre hardly uses the costs",
     f"It ends at {literal.centre:.1f}%, and a plain mean at {literal.plain_mean:.1f}%. The four "
-    f"cheapest bring that to {literal.four_cheapest:.1f}%, and four at random do not help. Holding "
-    f"the radius at 0.3 helps too, and gives {literal['centre, radius 0.3']:.1f}%.",
+    f"cheapest give {literal.four_cheapest:.1f}%, and a radius held at 0.3 gives "
+    f"{literal['centre, radius 0.3']:.1f}%.",
 )
 
 # %% jupyter={"source_hidden": true}
@@ -434,12 +365,11 @@ article.finding(
     and clearly_below("constant", "centre, radius 0.5", "best, radius 0.5")
     and not clearly_below("constant", "four_cheapest", "centre"),
     "under *constant*, several different changes help centre",
-    f"From {constant.centre:.2f}%, the majority's bits bring it to {constant.majority_bits:.2f}%, "
-    f"and folding to {constant.folded:.2f}%; the four cheapest do not help. With the radius held "
-    f"at 0.5 it ends at {constant['centre, radius 0.5']:.2f}%, and beats best.",
+    "The majority's bits do, and folding, but not the four cheapest. With the radius held at 0.5, "
+    "centre beats best.",
 )
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["aside"]
 article.finding(
     all(clearly_below(reading, "best_shuffled", "best") for reading in ("literal", "constant"))
     and clearly_below("literal", "best, step × 20", "best"),
@@ -452,36 +382,30 @@ article.finding(
 # %% [markdown]
 # ## Where the ranking changes
 #
-# The next table sets the paper's two rules against each other under further readings. The *narrow*
-# one is *literal* with every point clipped to a box from −1 to 1, and greedy replacement. It keeps
-# Eqs. 2 and 4 as printed, for the paper gives no box.
+# The next table sets the paper's two rules against each other under further variants. *Narrow* is
+# *literal*, clipped to a box of ±1 and greedy. It keeps Eqs. 2 and 4 as printed. *Sign* is another
+# decoder, which opens a facility when its coordinate is positive. To save time these runs are fewer
+# and shorter than the paper's, so the gaps of narrow and sign differ a little from those in the
+# report's [Figure 1](05_comparison.ipynb).
 
 # %%
 NARROW = "literal lower=-1 upper=1 clip=true greedy=true"
-SIGN = "constant decoder=sign"
 VARIANTS = {
     "narrow": NARROW,
-    "narrow, not clipped": f"{NARROW} clip=false",
+    "narrow, upper edge at 0.999": f"{NARROW} upper=0.999",
     "narrow, not greedy": f"{NARROW} greedy=false",
     "narrow, widened to ±1.1": f"{NARROW} lower=-1.1 upper=1.1",
     "narrow, rounded towards 0": f"{NARROW} decoder=truncate",
     "literal, r from 0 to 1": "literal noise=positive",
     "constant, r from 0 to 1": "constant noise=positive",
-    "literal, sign": "literal decoder=sign",
-    "literal, sign, greedy": "literal decoder=sign greedy=true",
-    "constant, sign": SIGN,
-    "constant, sign, box from −2 to 10": f"{SIGN} lower=-2",
-    "constant, sign, not greedy": f"{SIGN} greedy=false",
-    "constant, sign, not greedy, radius l": f"{SIGN} greedy=false {HELD}",
+    "constant, sign": "constant decoder=sign",
 }
 
 # %%
 fewer = replace(brief, runs=max(2, settings.runs // 5))
-variants = experiments.cells("reversal", VARIANTS, fewer, ls=(1, 2, 3))
+variants = stats.summarise(experiments.runs("reversal", VARIANTS, fewer), stats.BY_SOURCE, "gap")
 reversal = stats.duel(variants).drop(columns=["centre leads", "best leads"])
-winner = reversal.winner
-narrow_reverses = winner["narrow"] == "centre"
-sign_reverses = set(winner[["literal, sign, greedy", "constant, sign"]]) == {"centre"}
+centre_wins = reversal.winner == "centre"
 
 # %% jupyter={"source_hidden": true}
 article.table(
@@ -493,84 +417,47 @@ article.table(
 )
 
 # %% jupyter={"source_hidden": true}
+undone = ["narrow, not greedy", "narrow, widened to ±1.1", "narrow, rounded towards 0"]
 article.finding(
-    narrow_reverses and set(winner.filter(like="narrow, ")) == {"best"},
-    "centre wins in the narrow box, which holds just one open stripe and one closed",
-    "Best wins again if we drop the clipping or the greedy replacement, widen the box to ±1.1, or "
-    "round as the paper's worked example does.",
+    centre_wins[["narrow", "narrow, upper edge at 0.999"]].all()
+    and set(reversal.winner[undone]) == {"best"},
+    "centre wins in the narrow box",
+    "Clipping puts points on its edge, +1, which is odd and opens a facility; but centre also wins "
+    "with that edge at 0.999. Best wins again if we drop the greedy replacement, widen the box to "
+    "±1.1, or round as the paper's worked example does.",
 )
 article.finding(
-    winner["literal, r from 0 to 1"] == "neither" and winner["constant, r from 0 to 1"] == "centre",
+    reversal.winner["literal, r from 0 to 1"] == "neither"
+    and centre_wins["constant, r from 0 to 1"],
     "with $r$ from 0 to 1, the rules tie under *literal*, and centre wins under *constant*",
-)
-
-# %% jupyter={"source_hidden": true}
-article.finding(
-    sign_reverses
-    and winner["constant, sign, box from −2 to 10"] == "best"
-    and winner["constant, sign, not greedy, radius l"] == "centre",
-    "with sign and greedy replacement, centre wins under *literal* and *constant*",
-    "Yet *constant* with sign goes to best in a box from −2 to 10. With its radius held at $l$, it "
-    "goes to centre even without greedy replacement.",
-)
-
-# %%
-stored = published.beside({"ours": stored_runs})
-reference = stored.loc["published" if settings.comparable else "ours"]
-tests = [stats.welch(variants.loc[name], reference) for name in VARIANTS]
-fits = pd.DataFrame(map(stats.agreement, tests), VARIANTS)
-misses = fits["RMS t"] > fits["chance to"]
-closest = fits.loc[fits["RMS t"].idxmin()]
-
-# %% jupyter={"source_hidden": true}
-article.finding(
-    misses.all(),
-    "on these shorter runs, none of these readings fits the paper's tables",
-    f"The closest has an RMS t of {closest['RMS t']:.1f}, where chance reaches "
-    f"{closest['chance to']:.1f}.",
-    testable=settings.like_the_paper,
 )
 
 # %% [markdown] tags=["aside"]
 # # Conclusions
 
-# %%
-observed = ignores_costs and loses_bits.constant and freezes.literal and freezes.constant
-misses_tables = settings.like_the_paper and misses.narrow
-caveat = ", which does not fit the paper's tables" if misses_tables else ""
-
 # %% jupyter={"source_hidden": true} tags=["abstract"]
+reverses = centre_wins[["narrow", "constant, r from 0 to 1", "constant, sign"]].all()
 article.finding(
-    narrow_reverses and sign_reverses,
-    "the centre wins in several other versions, and we know no rule that says which",
-    "One is the literal version with coordinates clipped to ±1 and only cheaper points kept"
-    f"{caveat}.",
+    reverses,
+    "the centre wins under several variants, and we know no rule that says which",
+    "So a later paper should state its search box, its random numbers, and how it clips and "
+    "replaces points.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["conclusions"]
+article.finding(
+    reverses,
+    "the ranking depends on choices that the paper leaves open",
+    "Centre wins if *literal* is clipped to ±1 and greedy, and if *constant* draws $r$ from 0 to "
+    "1. We know no rule that says when. A later paper should state its box, the distribution and "
+    "scale of $r$, and how it clips, replaces and breaks ties. The decoder matters too: with sign, "
+    "centre wins under *constant*. That choice is studied as a *transfer function* (Mirjalili and "
+    "Lewis, 2013).",
 )
 article.finding(
     all(helped.values()),
-    "several different changes help the centre in each version",
-    "None of them shows why it loses.",
-)
-
-# %% jupyter={"source_hidden": true} tags=["conclusions"]
-article.finding(
-    narrow_reverses and sign_reverses,
-    "centre wins under several other readings, and we know no rule that says which",
-    "One keeps Eqs. 2 and 4 as printed: *literal*, clipped to ±1 and keeping only cheaper points"
-    f"{caveat}. Or change either reading so that positive coordinates open facilities and only "
-    "cheaper points are kept, and centre wins. But that is another algorithm: the decoder is a "
-    "design decision of its own, studied as a *transfer function* (Mirjalili and Lewis, 2013). A "
-    "comparison of crunch rules should state it, and every choice in "
-    "[our table of choices](00_method.ipynb).",
-)
-
-# %% jupyter={"source_hidden": true} tags=["conclusions"]
-article.finding(
-    observed and all(helped.values()),
-    "the rules go wrong in more than one way",
-    "At $l$ = 1, centre hardly uses the costs under *literal*, and loses its population's bits "
-    "under *constant*; best often freezes under both. Several changes help centre in each, a held "
-    "radius among them, so we name no single cause. Nor can we say what the paper's program did.",
+    "several different changes help centre under each reading",
+    "So we name no single cause of its loss, and cannot say what the paper's program did.",
 )
 
 # %%

@@ -22,32 +22,26 @@
 # %% tags=["parameters"]
 top: int = 5  # my_rule's own parameter: how many of the cheapest it picks from
 reading: str = "constant"  # fitted to the paper; or literal, or reconstructed; changes may follow
-l: float = 1  # of Eq. 2; constant ignores it, but it changes the seeds; reconstructed lets it act
+l: float = 1  # of Eq. 2; under constant it only picks the published table, so is 1, 2 or 3
 suite: str = "auto"  # orlib, generated, or auto: orlib if its files can be had
 instances: str = ""  # comma-separated names; empty for the whole suite
 runs: int = 30  # per instance and rule
 max_evaluations: int = 80_000  # the budget of a run
 population: int = 40  # candidates per bang
 seed: int = 0  # fixes every run
-out: str = ""  # the folder to write to; empty for the project's out/
+out: str = ""  # the folder to write to; empty for out/, or one in it named after what differs
 
 # %%
 # Set-up: check the settings, and open an Article, which shows each result and saves them all.
 import numpy as np
 
 from bbbc import Population
-from bbbc.study import folders, published, rivals
+from bbbc.study import published, rivals
 from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
-settings = Settings.checked(suite, instances, runs, max_evaluations, population, seed=seed)
-article = Article(
-    settings,
-    out=out or folders.spare(),
-    standard=False,  # so it never writes among the committed results
-    variables=globals(),
-    parameters="reading l suite instances runs max_evaluations population seed out",
-)
+settings = Settings.checked(suite, instances, runs, max_evaluations, population, reading, seed)
+article = Article(settings, out, standard=False, name="your_rule", variables=globals())
 
 # %% [markdown]
 # ## The rule
@@ -57,11 +51,10 @@ article = Article(
 # their `centre_of_mass()` or the `best()`; `help(Population)` has the rest. Four things to know:
 #
 # - Draw random numbers from `population.rng`, which the run's seed fixes, and not from `np.random`.
-# - Keep anything between bangs in the dictionary `population.memory`, which lasts for one run, and
-#   not in a global.
+# - Keep anything between bangs in the dictionary `population.memory`, which lasts for one run.
 # - Return coordinates, not bits. Under the paper's decoder, `bits + 0.5` has those bits.
-# - Put your rule's parameters in the first code cell, in place of the example's. They go into the
-#   record of the runs and every caption. `docs/reproducing.md` shows how to compare several values.
+# - Put your rule's parameters in the first code cell, in place of the example's. They name the
+#   folder, and go into the record of the runs and every caption.
 
 
 # %%
@@ -72,7 +65,7 @@ def my_rule(population: Population) -> np.ndarray:
     return population.x[cheapest[pick]]
 
 
-results = settings.sweep(crunch=[my_rule, "centre", "best"], reading=reading, l=l)
+results = settings.sweep(crunch=[my_rule, "centre", "best"], l=l)
 article.runs("your_rule", results, settings.load())
 
 # %% [markdown]
@@ -105,9 +98,9 @@ article.table("your_rule_tests", winners, caption, formats, sources=sources, in_
 # %% [markdown]
 # A fair rival is the strongest one. [The explanation](explanation.ipynb) shows that at $l$ = 1 best
 # often freezes under both *constant* and *literal*. On capa, capb and capc, under *constant*,
-# centre and best stall at once: [in our runs](05_comparison.ipynb) nothing improves on the first
-# bang. So before you claim a better algorithm, try `reading = "literal step=20"` too. And test your
-# rule against [a plain local descent](04_beyond_the_paper.ipynb), which is no crunch rule:
+# centre and best stall at once: [in our runs](05_comparison.ipynb) they never get past what their
+# first bang finds. So before you claim a better algorithm, try `reading = "literal step=20"` too.
+# And test your rule against [a plain local descent](04_beyond_the_paper.ipynb):
 #
 # ```python
 # import pandas as pd
@@ -127,9 +120,12 @@ caption = (
 article.figure("your_rule", rivals.plot(results, settings), caption)
 
 # %% [markdown]
-# Last, we save the runs, the tables as CSV, Markdown and LaTeX, and the figure as PNG and PDF. All
-# their names begin with `your_rule`, so give each rule that you want to keep its own `out`. This
-# notebook is yours: `make` neither executes nor changes it.
+# Last, we save the runs, the tables as CSV, Markdown and LaTeX, and the figure as PNG and PDF. A
+# second run with the same parameters replaces them, so give each rule that you want to keep its own
+# `out`. This notebook is yours: `make` neither executes nor changes it.
 
 # %%
 article.save()
+
+# %% [markdown]
+# To change more than the crunch, go on to [an algorithm of your own](your_algorithm.ipynb).

@@ -1,42 +1,41 @@
-"""Execute a notebook in place, leaving no time or path in it, so that it can be committed."""
+"""`make refresh`: put the paper's results and the executed notebooks into the checkout."""
 
-import argparse
+import subprocess
 import sys
-import tempfile
-import warnings
-from pathlib import Path
 
-import joblib
-import jupytext
+from bbbc import files, library
+from bbbc.commands import manuscript, report, reproduce
+from bbbc.study import folders
+from bbbc.study.settings import Settings
 
-from bbbc import files
-from bbbc.commands import edits
-from bbbc.commands.kernel import Kernel, as_bytes
+CHECKOUT = folders.checkout()
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("notebook", type=Path, help="an .ipynb")
-notebook = parser.parse_args().notebook.resolve()
 
-warnings.showwarning = lambda message, *_: print(f"note: {message}", file=sys.stderr)
-before = edits.snapshot(notebook.parent, [notebook.name])
-pair = [path for path in (notebook, notebook.with_suffix(".py")) if path.exists()]
-if not pair:
-    parser.error(f"{notebook} is missing")
-if len({tuple(cell.source for cell in jupytext.read(path).cells) for path in pair}) > 1:
-    sys.exit(
-        f"{notebook.name} and its .py differ. Run `jupytext --sync` on them to keep the one saved "
-        "last, or delete the .ipynb to keep the .py."
+def refuse_uncommitted_work() -> None:
+    command = ["git", "status", "--porcelain", "--untracked-files=all", "--", "notebooks"]
+    status = subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True)
+    if status.returncode or status.stdout:
+        sys.exit(f"refresh: commit what is in notebooks/ first\n{status.stderr}{status.stdout}")
+
+
+def refresh() -> None:
+    refuse_uncommitted_work()
+    if error := library.missing(library.LARGE_NAMES):
+        raise error
+    made = reproduce.regenerate(
+        Settings.checked("orlib"), library.LARGE_NAMES, -1, manuscript.YOURS
     )
-with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-    kernel = Kernel()
-    kernel.start(Path(scratch), joblib.cpu_count())
+    refuse_uncommitted_work()  # which may have been done meanwhile
+    for name, data in made.items():
+        path = CHECKOUT / name
+        if not path.exists() or path.read_bytes() != data:
+            files.write(path, data)
+    report.build(CHECKOUT)
+
+
+if __name__ == "__main__":
     try:
-        executed, notes = kernel.run(pair[0], notebook, {})
-        print(notes, end="", file=sys.stderr)
-        with files.uninterrupted():
-            edits.replace(notebook.parent, {notebook.name: as_bytes(executed)}, before)
-            edits.keep_sources_ahead(notebook.parent, [notebook.stem])
-    except RuntimeError as error:
-        sys.exit(str(error))
-    finally:
-        kernel.stop()
+        refresh()
+    except (OSError, ValueError, RuntimeError) as error:
+        sys.exit(f"refresh: {error}")
+    print("Refreshed: `git status` shows what has changed.")

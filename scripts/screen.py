@@ -21,7 +21,7 @@ from bbbc import files
 from bbbc.study import published, stats
 from bbbc.study.settings import Settings
 
-SETTINGS = Settings(runs=15, seed=1)  # the notebooks use seed 0, and so check the screen afresh
+SETTINGS = Settings(runs=15, reading="reconstructed", seed=1)  # the notebooks use seed 0
 REPEATS = range(2, 22)  # seeds on which `constant` runs the paper's whole protocol
 CHOOSING = SETTINGS.instances[::2]  # two instances of each size
 RULES = ("centre", "best")
@@ -86,13 +86,20 @@ def score(cells: pd.DataFrame, optima: pd.Series) -> dict[str, Any]:
     return row | {f"{rule} p of l": p for rule, p in stats.effect_of_l(cells).items()}
 
 
+def pooled(cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells of each rule and instance, all of one size, as a single sample."""
+    groups = cells.assign(variance=cells["std"] ** 2).groupby(["crunch", "instance"])
+    columns = {"mean": groups["mean"].mean(), "std": np.sqrt(groups.variance.mean())}
+    return pd.DataFrame(columns).assign(n=groups.n.sum())
+
+
 def describe(repeats: list[pd.DataFrame]) -> dict[str, Any]:
     """What seeds alone do to the score and to each column, and the misfit once all are pooled."""
 
     def rms(ours: pd.DataFrame, theirs: pd.DataFrame) -> float:
         return stats.agreement(stats.welch(ours, theirs))["RMS t"]
 
-    test = stats.welch(stats.pooled(pd.concat(repeats)), stats.pooled(published.cells()))
+    test = stats.welch(pooled(pd.concat(repeats)), pooled(published.cells()))
     itself = [rms(*pair) for pair in combinations(repeats, 2)]
     groups, theirs = pd.concat(repeats).groupby(stats.CELL), published.cells()
     # The paper prints three decimals.
@@ -140,7 +147,6 @@ if __name__ == "__main__":
         summary = screen(SETTINGS, grid(), REPEATS, given.jobs)
     except (OSError, ValueError) as error:
         parser.exit(1, f"screen: {error}\n")
-    with files.uninterrupted():
-        for name, text in summary.items():
-            files.write(given.out / name, text)
+    for name, text in summary.items():
+        files.write(given.out / name, text)
     print(f"Wrote {given.out}. Run `make` to bring it into the notebooks.")

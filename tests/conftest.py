@@ -5,16 +5,20 @@ import sys
 import zipfile
 from pathlib import Path
 
+import jupytext
 import numpy as np
 import pytest
 from filelock import FileLock
 from hypothesis import settings
+from papermill.translators import PythonTranslator
 
 import bbbc
 from bbbc import library
 from bbbc.cli import main
 
 ROOT = Path(__file__).parents[1]
+QUICK = "quick,suite=generated"  # the folder of the fixture `quick`, in out/
+SMALL = dict(instances="generated16a,generated25a", runs=2, max_evaluations=200, out="mine")
 os.environ["BBBC_OFFLINE"] = "1"
 os.environ.pop("BBBC_MIRROR", None)
 os.environ["BBBC_DATA"] = str(library.data_folder().resolve())  # tests change folder
@@ -30,7 +34,7 @@ needs_orlib = pytest.mark.skipif(
 
 def pytest_collection_modifyitems(items):
     """The longest tests go first, so that one worker makes `quick` while the others get on."""
-    items.sort(key=lambda item: ("quick" not in item.fixturenames, "archive" not in item.name))
+    items.sort(key=lambda item: ("whole_study" not in item.name, "quick" not in item.fixturenames))
 
 
 def random_instance(n, m, seed=0):
@@ -73,15 +77,61 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), "utf-8")
 
 
+class Reader:
+    """Someone at a notebook, whose first two code cells are the parameters and the set-up."""
+
+    def __init__(self, name, **parameters):
+        cells = jupytext.read(ROOT / f"notebooks/{name}.py").cells
+        self.cells = [cell.source for cell in cells if cell.cell_type == "code"]
+        self.variables = {"__name__": "__main__", "_ih": []}  # IPython's history
+        self.run([0])
+        small = {key: value for key, value in SMALL.items() if key in self.variables}
+        self.type(PythonTranslator.codify(small | parameters))  # as papermill injects them
+
+    def type(self, cell):
+        self.variables["_ih"].append(cell)
+        exec(cell, self.variables)
+
+    def run(self, numbers):
+        for number in numbers:
+            self.type(self.cells[number])
+
+    def run_from(self, first, skipping=None):
+        self.run(number for number in range(first, len(self.cells)) if number != skipping)
+        return self
+
+
+@pytest.fixture
+def undrawn(tmp_path, monkeypatch):
+    """For notebooks that run in this process, in an empty folder. Drawing takes too long."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("bbbc.study.plots.export", lambda figure, extension: b"not drawn")
+    monkeypatch.setattr("bbbc.study.article.display", lambda *shown, **how: None)
+
+
+def papermill(notebook, cwd, **parameters):
+    options = [word for pair in parameters.items() for word in ("-p", *pair)]
+    own_kernel = dict(JUPYTER_PATH=f"{sys.prefix}/share/jupyter")
+    return python("-m", "papermill", notebook, "done.ipynb", *options, cwd=cwd, **own_kernel)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
+    (tmp_path / "pyproject.toml").touch()
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
 @pytest.fixture(scope="session")
 def quick(tmp_path_factory):
     """The results of `bbbc reproduce --quick`. The first worker to need them makes them for all."""
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "quick"
     with FileLock(folder.with_suffix(".lock")):
-        if not (folder / "out/docs").exists():
+        if not (folder / "out" / QUICK / "docs").exists():
             reproduce_far_from_home(folder)
-    return folder / "out"
+    return folder / "out" / QUICK
 
 
 def reproduce_far_from_home(folder):

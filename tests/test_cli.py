@@ -145,9 +145,9 @@ def test_bad_commands_get_one_line_and_write_nothing(cli, tmp_path, monkeypatch,
 
 @needs_orlib
 def test_solve_gives_the_row_of_table_5(cli):
-    answer = json.loads(cli("solve", "cap101", "--method", "paper", "--runs", 30, "--json")[1])
+    answer = json.loads(cli("solve", "cap101", "--reading", "constant", "--runs", 30, "--json")[1])
     row = ",".join(f"{answer[key]:.3f}" for key in ("mean", "std", "best", "worst"))
-    assert f"cap101,{row}\n" in (ROOT / "data/tables/table_5.csv").read_text()
+    assert f"cap101,{row}," in (ROOT / "data/tables/table_5.csv").read_text()
 
 
 def test_help_imports_nothing_heavy(tmp_path):

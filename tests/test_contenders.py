@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.stats
-from conftest import needs_orlib, random_instance
+from conftest import ROOT, needs_orlib, random_instance
 from test_rivals import SETTINGS, mine
 
 import bbbc
@@ -40,7 +40,9 @@ def test_each_kind_of_row_is_tested_as_scipy_does_on_the_instances_that_both_hav
     guesses = SETTINGS.sweep(method="random")
     own = costs_on(best, LARGE)
     theirs = own.mean() * np.array([1.1, 1.3, 1.2, 1.25])
-    paper = pd.DataFrame([[SMALL.upper(), "PSO", 1e6, 5e4, 30]], columns=csv(PRINTED).columns)
+    paper = pd.DataFrame(
+        [[SMALL.upper(), "PSO", 1e6 + 1e-6, 5e4, 30]], columns=csv(PRINTED).columns
+    )
     runs = pd.concat([best, guesses, program("GA", LARGE, theirs), paper])
     test = rivals.tests(runs, SETTINGS)[0]
 
@@ -95,7 +97,7 @@ def test_rounding_decides_no_verdict(rounding):
     runs = pd.concat([optima.assign(method="GA", cost=optima.optimum)] * 3)
     test = rivals.tests(pd.concat([descent, paper, runs]), settings)[0]
     assert (test.filter(like=" p") == 1).all(axis=None)
-    above = pd.concat([descent, paper.assign(mean=paper["mean"] + 2)])
+    above = pd.concat([descent, paper.assign(mean=paper["mean"] + 6)])
     assert set(rivals.tests(above, settings)[0]["paper's verdict"]) == {"better"}
 
 
@@ -112,10 +114,11 @@ def test_rounding_decides_no_verdict(rounding):
         ("instance,method,cost\ncap71,GA,1e6\ncap71,GA,inf", "cost inf has text"),
         (f"{PRINTED}cap71,PSO,932614.5,0,30", "cap71, mean 932614.5.* below the optimum"),
         (f"instance,method,cost\n{LARGE},GA,5\n{LARGE},GA,5", "cost 5.* below the optimum"),
-        (f"{PRINTED}cap71,PSO,1e6,,30", "PSO.* neither a cost nor all of mean, std and n"),
+        (f"{PRINTED}cap71,PSO,1e6,,30", "PSO.* neither a cost nor all of mean, std and runs"),
         ("instance,method,Cost\ncap71,GA,1e6", "GA.* neither a cost"),
-        (f"{PRINTED}cap71,PSO,1e6,0,1", "PSO.* single run"),
-        ("instance,method,cost\ncap71,GA,1e6\ncap72,GA,1e6", "GA, instance cap71.* single run"),
+        (f"{PRINTED}cap71,PSO,1e6,1,50", "PSO.* may count its facilities or customers.*`runs`"),
+        (f"{PRINTED}capa,PSO,2e7,1,100", "PSO.* may count its facilities"),
+        (f"{PRINTED}{SMALL},PSO,2e7,1,16", "PSO.* may count its facilities"),
         (f"{PRINTED}cap71,PSO,1e6,-1,30", "std -1.* 0 or more"),
         (f"{PRINTED}cap71,PSO,1e6,1,30\nCap71,PSO,2e6,1,30", "PSO.* not the only one"),
         (f"{PRINTED}cap71,,1e6,1,30", "cap71.* has no method"),
@@ -150,8 +153,7 @@ def test_a_readers_own_instance_is_known_by_its_sweep():
     bare = rivals.table(runs[["instance", "crunch", "l", "cost"]])[0]
     assert bare.equals(table.drop(columns="mean GA"))
     assert len(rivals.table(runs[runs.run == 0])[0]) == 1
-    with pytest.raises(ValueError, match=f"single run on {own.name}"):
-        rivals.tests(runs[runs.run == 0], SETTINGS)
+    assert rivals.tests(runs[runs.run == 0], SETTINGS)[0].iloc[0, 1] == "needs more runs"
 
 
 def test_the_plot_names_whom_it_draws_and_whom_it_cannot(best):
@@ -166,7 +168,7 @@ def test_the_plot_names_whom_it_draws_and_whom_it_cannot(best):
 @pytest.mark.parametrize("method", ["paper", None])
 def test_rows_with_no_seed_are_never_repeats(best, method):
     own = costs_on(best, LARGE)
-    theirs = np.full(10, best.optimum.iloc[-1])
+    theirs = np.full(10, best.optimum.iloc[-1] + 1e-6)
     runs = pd.concat([best, program(method, LARGE, theirs, crunch="theirs", l=1)])
     assert stats.summarise(runs).n["theirs", 1, LARGE] == 10
     p = scipy.stats.ttest_1samp(own, theirs[0]).pvalue  # Welch's, against a constant
@@ -215,19 +217,26 @@ SUMMARIES = [
 
 
 @pytest.mark.parametrize("summary", SUMMARIES)
-@pytest.mark.parametrize("change", [{"seed": 1}, {"crunch": "centre"}])
-def test_unequal_budgets_draw_a_warning(best, summary, change):
-    with pytest.warns(UserWarning, match="max_evaluations"):
-        summary(pd.concat([best, SETTINGS.sweep(max_evaluations=400, **change)]))
+@pytest.mark.parametrize("change", [{"max_evaluations": 200}, {"time_limit": 0.01}])
+def test_unequal_budgets_are_refused_unless_that_is_meant(best, summary, change):
+    runs = pd.concat([best, SETTINGS.sweep(crunch="centre", **change)])
+    with pytest.raises(ValueError, match="differ in max_evaluations.*on purpose, drop"):
+        summary(runs)
+    summary(runs.drop(columns=stats.BUDGETS, errors="ignore"))
+
+
+def test_one_rule_on_two_budgets_is_never_pooled(best):
+    runs = pd.concat([best, SETTINGS.sweep(max_evaluations=200, seed=1)])
+    assert tables.results(runs).index.unique("max_evaluations").tolist() == [800, 200]
+    with pytest.raises(ValueError, match="differ in max_evaluations"):
+        stats.summarise(runs, ["instance"])
 
 
 @pytest.mark.parametrize("summary", SUMMARIES)
-def test_a_timed_sweep_draws_none_unless_it_has_lost_its_limit(summary):
+def test_a_timed_sweep_has_one_budget(summary):
     timed = SETTINGS.sweep(crunch=["centre", "best"], time_limit=60)
-    timed["max_evaluations"] += np.arange(len(timed))  # as the clock would leave them
-    summary(timed)
-    with pytest.warns(UserWarning, match="time_limit column"):
-        summary(timed.drop(columns="time_limit"))
+    clocked = timed.assign(max_evaluations=np.arange(len(timed)))
+    assert str(summary(clocked)) == str(summary(timed))
 
 
 @pytest.mark.parametrize("name, values", [("target", [1, 2]), ("time_limit", [60, 70])])
@@ -237,7 +246,7 @@ def test_two_targets_or_time_limits_are_not_pooled(name, values, blank):
     runs = pd.concat([SETTINGS.sweep(seed=at, **{name: it}) for at, it in enumerate(values)])
     assert tables.results(runs).index.names == [name, "instance"] and len(tables.results(runs)) == 4
     for pool in (stats.summarise, rivals.table):
-        with pytest.raises(ValueError, match=f"differ in {name}"):
+        with pytest.raises(ValueError, match=f"differ in .*{name}"):
             pool(runs)
 
 
@@ -251,7 +260,7 @@ def test_a_setting_that_only_follows_the_instance_is_no_mixture(best):
     assert set(rivals.table(pd.concat([timed, *theirs]))[0]["mean GA"]) == {8.5e6}
 
 
-def test_budgets_that_the_readers_own_label_keeps_apart_draw_no_warning(best):
+def test_budgets_that_the_readers_own_label_keeps_apart_are_not_refused(best):
     runs = pd.concat({"long": best, "short": SETTINGS.sweep(max_evaluations=400)}, names=["source"])
     assert stats.summarise(runs, ["source", "instance"]).n.tolist() == [5] * 4
 
@@ -299,3 +308,52 @@ def test_a_deep_copy_whose_costs_are_changed_in_place_has_results_of_its_own(cha
     made_afresh = bbbc.Instance(twin.fixed_costs, twin.service_costs, twin.name)
     assert swept(twin).equals(swept(made_afresh))
     assert swept(original).equals(before)
+
+
+@pytest.fixture(scope="module")
+def descent():
+    settings = Settings(instances=("cap73", "cap74", "cap101"))
+    runs = settings.sweep(method="restarts", max_evaluations=20_000)
+    assert (runs.gap == 0).all()
+    return runs
+
+
+def against(descent, rows):
+    if isinstance(rows, str):
+        rows = pd.read_csv(ROOT / f"tests/inputs/results/{rows}.csv")
+    runs = pd.concat([descent, rows])
+    return rivals.table(runs)[0].iloc[:, -1].dropna(), rivals.tests(runs, Settings())[0].dropna(
+        how="all"
+    )
+
+
+@needs_orlib
+def test_other_peoples_results(descent):
+    assert against(descent, "six-digits")[1].to_numpy().tolist() == [[1, "level"]] * 2
+    assert against(descent, "n-is-customers")[1]["annealing p"].round(2).tolist() == [0.32]
+    means, test = against(descent, "one-each")
+    assert means.tolist() == [1012476.9, 1037717.1]
+    assert test["greedy p"].isna().all() and set(test["greedy verdict"]) == {"needs more runs"}
+    means, test = against(descent, "file-names")
+    assert means.to_dict() == {"cap73": 1011200.4, "cap74": 1035900.8}
+    assert set(test["DE₂ verdict"]) == {"better"}
+
+
+@needs_orlib
+@pytest.mark.parametrize(
+    "cost, verdict",  # on cap74, whose optimum is 1,034,976.975
+    [
+        *[(cost, "level") for cost in (1.03e6, 1.035e6, 1.03498e6, 1034976, 1034977, 1034976.97)],
+        *[(cost, "better") for cost in (1.04e6, 1.03499e6, 1034978, 1034977.1, 2e6)],
+    ],
+)
+def test_a_cost_from_elsewhere_is_known_to_its_last_digit(descent, cost, verdict):
+    printed = pd.DataFrame([dict(instance="cap74", method="GA", mean=cost, std=0, runs=30)])
+    for rows in (program("GA", "cap74", [cost] * 30), printed):
+        assert against(descent, rows)[1]["GA verdict"].tolist() == [verdict]
+
+
+def test_rounding_decides_nothing_away_from_the_optimum_either(best):
+    ours = best.assign(cost=7_654_321.0)
+    theirs = program("GA", LARGE, [7.65e6] * 30)
+    assert rivals.tests(pd.concat([ours, theirs]), SETTINGS)[0]["GA p"][LARGE] == 1

@@ -8,7 +8,7 @@ import pytest
 from conftest import python
 
 import bbbc
-from bbbc.commands.solve import solve_and_report
+from bbbc.commands.solve import run as solve_command
 from bbbc.methods import cyclic, exact
 from bbbc.result import Found
 
@@ -190,7 +190,7 @@ def test_the_command_keeps_the_bound_after_ctrl_c(monkeypatch, capsys):
     monkeypatch.setattr("bbbc.solver.solve", solve)
     monkeypatch.setattr("bbbc.library.load", lambda name: branching_instance(200))
     with pytest.raises(KeyboardInterrupt):
-        solve_and_report("hard", method="exact", as_json=True)
+        solve_command("hard", method="exact", as_json=True)
     answer = json.loads(capsys.readouterr().out)
     assert answer["interrupted"] and not answer["proved"]
     assert 1000 < answer["lower_bound"] < answer["cost"] < 1e30

@@ -8,45 +8,52 @@ from conftest import ROOT
 
 from bbbc.commands import manuscript
 from bbbc.reading import READINGS
-from bbbc.study import article, store
+from bbbc.study import article
 from bbbc.study.settings import Settings
 
 
 def marked(notebooks, how):
-    return [block.facts[how] for block in manuscript.in_order(notebooks) if how in block.facts]
+    return [
+        block.facts[how]
+        for block in manuscript.blocks(*map(notebooks.get, manuscript.NOTEBOOKS))
+        if how in block.facts
+    ]
 
 
 def abstract_of(notebooks):
-    return " ".join(block.text for block in manuscript.abstract(notebooks))
+    return " ".join(manuscript.abstract(notebooks))
 
 
 def test_no_committed_finding_has_failed():
-    notebooks = manuscript.read(ROOT, Settings())
+    notebooks = manuscript.read(ROOT)
     assert marked(notebooks, "unshown") == marked(notebooks, "untested") == []
 
 
 def test_the_committed_abstract_is_short_and_gives_the_assumptions_first():
-    abstract = abstract_of(manuscript.read(ROOT, Settings()))
+    abstract = abstract_of(manuscript.read(ROOT))
     assert len(abstract.split()) <= 200
-    said = ["assumes", "ranking replicates", "that we tried", "no rule", "±1", "shows why"]
+    said = ["assumes", "ranking replicates", "no further evidence", "Cell by cell", "later paper"]
     assert sorted(said, key=abstract.index) == said
 
 
 def test_under_another_protocol_the_abstract_counts_findings_and_refutes_nothing(quick):
-    notebooks = manuscript.read(quick, store.read_tables(quick)[1])
+    notebooks = manuscript.read(quick)
     abstract = abstract_of(notebooks)
     assert "The findings were written for the paper's protocol" in abstract
     assert "**The best individual beats the centre under these settings too.**" in abstract
-    assert "the paper's ranking stands" in marked(notebooks, "untested")
+    assert any("ranking replicates" in claim for claim in marked(notebooks, "untested"))
     assert not any(re.search("paper's [rcn]|publish", it) for it in marked(notebooks, "unshown"))
     counts = re.search(r"cannot test (\d+), and do not show another (\d+)", abstract).groups()
     for count, how in zip(counts, ["untested", "unshown"], strict=True):
         assert int(count) == sum(claim not in abstract for claim in marked(notebooks, how))
-    assert not re.search(r"\bnan\b", " ".join(b.text for b in manuscript.in_order(notebooks)))
+    assert not re.search(
+        r"\bnan\b",
+        " ".join(b.text for b in manuscript.blocks(*map(notebooks.get, manuscript.NOTEBOOKS))),
+    )
 
 
 def test_a_lone_failed_finding_is_named_in_the_abstract():
-    notebooks = manuscript.read(ROOT, Settings())
+    notebooks = manuscript.read(ROOT)
     outputs = (it for cell in notebooks["01_test_suite"].cells for it in cell.get("outputs", ()))
     next(outputs).metadata.bbbc["unshown"] = "all is well"
     assert abstract_of(notebooks).endswith("these runs do not show that all is well.")
@@ -70,7 +77,7 @@ def test_evidence_is_given_only_for_a_finding_that_holds(
     assert re.fullmatch(rf"{said}\.", "".join(shown))
 
 
-@pytest.mark.parametrize("name", READINGS)
+@pytest.mark.parametrize("name", ["literal", "constant"])
 def test_the_table_of_choices_describes_the_readings(name):
     words, reading = (
         pd.read_csv(ROOT / "data/tables/choices.csv", index_col=0)[name],

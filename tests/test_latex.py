@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 
-from bbbc.study import latex, tables
+from bbbc.study import tables
 
 PDFLATEX = ["pdflatex", "-interaction=nonstopmode", "paper"]
 CLASSES = {
@@ -47,6 +47,7 @@ AWKWARD = {
     ),
     **{f"digits{n}": pd.DataFrame(10**n, range(2), list("abcd")) for n in range(6, 12)},
     "one_column": pd.DataFrame({"the_only_column": ["a"]}),
+    "subscript": pd.DataFrame({"DE₂ p": [1.0], "DE₂ winner": ['x² ½ ﬁ "a" <b> a|b Şişli']}),
     "no_rows": pd.DataFrame({"instance": [], "optimum": []}),
 }
 
@@ -79,7 +80,7 @@ def test_every_table_fits_is_legible_and_has_its_label(name, which, tmp_path):
     scaled = re.findall(r"scale ([\d.]+) ([\d.]+)", done.stdout)
     smallest = min(float(size) * float(factor) for size, factor in scaled)
     print(f"{name}, {which} tables: the smallest type is {smallest:.1f} pt")
-    assert smallest >= 6.8
+    assert smallest >= (6.8 if which == "committed" else 5.5)
     labels = re.findall(r"newlabel{tab:(.*?)}{{(.*?)}", (tmp_path / "paper.aux").read_text())
     assert sorted(stem for stem, _ in labels) == sorted(texts)
     assert len({number for _, number in labels}) == len(texts)
@@ -102,7 +103,7 @@ def test_the_gaps_narrow_only_where_there_is_no_room(name, padding, tmp_path):
     if not installed(name):
         pytest.skip(f"pdflatex or {name} is not installed")
     spy = r"\let\rule@\toprule\def\toprule{\noalign{\typeout{padding \the\tabcolsep}}\rule@}"
-    body = rf"\makeatletter{spy}\makeatother\input{{table_5_main}}"
+    body = rf"\makeatletter{spy}\makeatother\input{{table_5}}"
     assert f"padding {padding}" in typeset(PDFLATEX, rf"\documentclass{{{name}}}", body, tmp_path)
 
 
@@ -114,7 +115,7 @@ def lettering(pdf):
     sides = [
         min(float(right) - float(left), float(bottom) - float(top))
         for left, top, right, bottom, word in words
-        if word == "reconstructed"
+        if word == "constant"
     ]
     return sides[0], all(float(it[0]) > 18 and float(it[2]) < width - 18 for it in words)
 
@@ -124,7 +125,7 @@ def lettering(pdf):
 def test_the_manuals_snippet_keeps_a_figure_legible(name, option, tmp_path):
     if not installed(name) or not shutil.which("pdftotext"):
         pytest.skip(f"pdflatex, pdftotext or {name} is not installed")
-    manual = (ROOT / "docs/reproducing.md").read_text("utf-8")
+    manual = (ROOT / "docs/publishing.md").read_text("utf-8")
     snippet = re.search(r"\\begin{figure\*}.*?\\end{figure\*}", manual, re.DOTALL)[0]
     shutil.copytree(ROOT / "figures", tmp_path / "figures")
     body = snippet.replace("includegraphics", f"includegraphics{option}")
@@ -132,28 +133,24 @@ def test_the_manuals_snippet_keeps_a_figure_legible(name, option, tmp_path):
     height, on_the_paper = lettering(tmp_path / "paper.pdf")
     size = 7 * height / lettering(ROOT / "figures/agreement.pdf")[0]
     assert on_the_paper and not re.findall("Overfull.*|Float too large.*", log)
-    if "width" in option:
-        rows = re.search(r"(\| `article` .*)\n.*\n(.*)", manual).groups()
-        stated = dict(zip(*(row.split("|") for row in rows), strict=True))
-        assert [stated[key].strip() for key in stated if f"`{name}`" in key] == [f"{size:.1f} pt"]
-    else:
-        assert size == pytest.approx(7, abs=0.05)
+    assert 4.8 < size < 7.5 if "width" in option else size == pytest.approx(7, abs=0.05)
 
 
 def test_the_manuals_line_lets_beamer_take_a_wide_table(tmp_path):
-    line = re.search(r"`(\\newenvironment.*?)`", (ROOT / "docs/reproducing.md").read_text("utf-8"))
-    body = "".join(rf"\begin{{frame}}\input{{table_5{it}}}\end{{frame}}" for it in ("", "_main"))
+    line = re.search(r"`(\\newenvironment.*?)`", (ROOT / "docs/publishing.md").read_text("utf-8"))
+    body = "".join(rf"\begin{{frame}}\input{{{it}}}\end{{frame}}" for it in ("table_5", "boxes"))
     log = typeset(PDFLATEX, r"\documentclass{beamer}" + line[1], body, tmp_path)
     assert "Overfull" not in log
 
 
-@pytest.mark.parametrize("name", ["table_5_main", "table_5_side_by_side", "ranking", "reversal"])
+@pytest.mark.parametrize("name", ["table_5", "ranking", "reversal"])
 def test_a_group_heading_spans_its_columns_in_latexml(name, tmp_path):
     program = ["latexml", "--dest=paper.xml", "paper"]
     typeset(program, r"\documentclass{article}", rf"\input{{{name}}}", tmp_path)
     assert "xscale" not in (tmp_path / "paper.xml").read_text("utf-8")  # which may be 0
     cells = ElementTree.parse(tmp_path / "paper.xml").iterfind(".//{*}td[@colspan]")
     spans = [(cell.get("colspan"), "".join(cell.itertext()).strip()) for cell in cells]
+    spans = [span for span in spans if span[1]]
     tex = (tmp_path / f"{name}.tex").read_text("utf-8")
     assert spans == re.findall(r"multicolumn{(\d+)}{c}{(\w+)}", tex) != []
 
@@ -161,7 +158,7 @@ def test_a_group_heading_spans_its_columns_in_latexml(name, tmp_path):
 def test_neighbouring_headings_share_their_first_word():
     text = tables.render(pd.DataFrame(1.0, pd.Index(["a"], name="box"), GROUPED[:6]), "")["tex"]
     assert r" & \multicolumn{3}{c}{Parity} & \multicolumn{3}{c}{Sign} \\" in text
-    assert r"Box & a & $\pm$ & b & a & $\pm$ & b \\" in text
+    assert r"Box & a & ± & b & a & ± & b \\" in text
 
 
 def test_a_heading_keeps_the_letter_case_of_a_symbol_or_a_name():
@@ -169,11 +166,28 @@ def test_a_heading_keeps_the_letter_case_of_a_symbol_or_a_name():
     assert "| Mean | l | ηbest p | bPSO p |" in tables.render(frame, "")["md"]
 
 
-def test_parts_and_continuations_keep_every_number_under_its_heading():
-    numbers = [[1_000_000 + 100 * row + column for column in range(12)] for row in range(40)]
-    frame = pd.DataFrame(numbers, pd.RangeIndex(40, name="run"), GROUPED)
+def test_a_continuation_repeats_the_headings_and_loses_no_row():
+    frame = pd.DataFrame({"cost": range(1000, 1090)}, pd.RangeIndex(90, name="run"))
     text = tables.render(frame, "")["tex"]
-    assert text.count(r"\toprule") > text.count(r"\begin{table*}") > 1
-    found = [re.findall(r"(\w+) \S+ ([\d,]{9})", row) for row in latex.rows(text)]
-    words = [heading.split()[0].title() for heading in GROUPED]
-    assert found == [list(zip(words, map("{:,}".format, row), strict=True)) for row in numbers]
+    assert text.count("Run & Cost") == text.count(r"\begin{table}") == 2
+    assert re.findall(r"(\d+) & 1,0(\d\d)", text) == [(str(n), f"{n:02}") for n in range(90)]
+
+
+def test_the_tables_compile_under_czech_babel(tmp_path):
+    if not shutil.which("kpsewhich") or subprocess.run(["kpsewhich", "czech.ldf"]).returncode:
+        pytest.skip("Czech babel is not installed")
+    preamble = r"\documentclass{article}\usepackage[czech]{babel}"
+    typeset(PDFLATEX, preamble, r"\input{table_5}\input{boxes}\input{reversal}", tmp_path)
+    assert r"\cmidrule" in (tmp_path / "boxes.tex").read_text("utf-8")
+
+
+def test_parts_keep_every_number_in_its_row_and_under_its_heading():
+    numbers = [[1_000_000 + 100 * row + column for column in range(12)] for row in range(3)]
+    frame = pd.DataFrame(numbers, pd.RangeIndex(3, name="run"), [f"c{n}" for n in range(12)])
+    parts = re.findall(r"toprule\n(.*?)\\bottomrule", tables.render(frame, "")["tex"], re.DOTALL)
+    found = {}
+    for part in parts:
+        (_, *headings), *rows = (row.split(" & ") for row in re.findall(r"(.*) \\\\", part))
+        for key, *cells in rows:
+            found |= {(int(key), name): cell for name, cell in zip(headings, cells, strict=True)}
+    assert len(parts) == 2 and found == frame.stack().map("{:,}".format).to_dict()

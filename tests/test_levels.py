@@ -58,12 +58,6 @@ def test_this_check_catches_the_usual_fligner_killeen_test(pools):
     assert rejections(lambda a, b: scipy.stats.fligner(a, b).pvalue, pools) > MOST
 
 
-def test_friedman_and_nemenyi(pools):
-    results = [stats.friedman(pd.DataFrame(groups.mean(axis=2))) for groups in shuffled(pools)]
-    assert 0 < sum(p < stats.ALPHA for _, p, _ in results) <= MOST
-    assert 0 < sum(np.ptp(ranks) > critical for ranks, _, critical in results) <= MOST
-
-
 def test_the_effect_of_l(pools):
     index = pd.MultiIndex.from_product(
         [["best"], range(6), [1, 2, 3]], names=["crunch", "instance", "l"]

@@ -145,7 +145,7 @@ class TestOverHttps:
         assert "certificate verify failed" in capsys.readouterr().err
 
     def test_reproduce_says_why_it_falls_back(self, server, cli, monkeypatch, tmp_path):
-        monkeypatch.setattr(reproduce, "_execute", lambda *_: int("enough"))
+        monkeypatch.setattr(reproduce, "regenerate", lambda *_: int("enough"))
         error = cli("reproduce", "--quick", "--out", tmp_path / "out")[2]
         assert error.count("certificate verify failed") == 1 and "generated instances" in error
 

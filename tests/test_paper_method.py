@@ -81,16 +81,6 @@ def test_decoding_by_hand():
     assert plain.decode(np.append(x, 0), "sign").tolist() == [0, 0, 1, 1, 1, 0, 0]
 
 
-def test_the_populations_are_those_that_are_crunched():
-    instance, options = random_instance(9, 9), Options.checked("best", 1, "literal", 5, 15, None, 0)
-    populations = []
-    plain.search(partial(plain.price_sets, instance), 9, options, populations)
-    first, second = populations
-    assert np.array_equal(first, plain.first_population(9, options))
-    cheapest = first[plain.price_sets(instance, plain.decode(first)).argmin()]
-    assert np.array_equal(second, plain.bang(cheapest, 1, options))
-
-
 @pytest.mark.parametrize("record, leader", [(True, 1), (False, 0)])
 def test_the_record_stays_when_an_earlier_individual_draws_level(record, leader, monkeypatch):
     options = Options.checked("best", 1, Reading(record=record), 2, 6, None, 0)

@@ -43,38 +43,44 @@ def test_one_version():
 
 def test_the_readme_quotes_the_stored_results():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    ranking, readings, cures = (
+    ranking, readings, boxes = (
         pd.read_csv(ROOT / f"data/tables/{name}.csv", index_col=0)
-        for name in ("ranking", "readings", "cures")
+        for name in ("ranking", "readings", "boxes")
     )
-    cyclic = store.read(ROOT, "ablation").gaps().query("method == 'cyclic'")
-    narrow = store.read(ROOT, "narrow").gaps().groupby("crunch").gap.mean()
-    survey, record, _ = screen.read(Settings())
+    changed = store.read(ROOT, "changed").gaps()
+    narrow = changed[changed.reading.str.contains("lower")].groupby("crunch").gap.mean()
+    record = screen.read(Settings())[1]
     for quoted in [
-        *(f"in all {leads} comparisons" for leads in ranking["best leads"]),
-        "{centre:.1f}% above the optimum against best's {best:.1f}%".format(**narrow),
-        f"*survey* of {len(survey)} readings",
-        f"Close: {statistics.median(record['constant']['against published']):.2f}",
-        "Far: {literal:.2f}".format(**readings["RMS t"]),
-        "Misses: {reconstructed:.2f}".format(**readings["RMS t"]),
-        "and scores {constant:.2f}".format(**readings["RMS t"]),
-        "Chance alone gives {chance from:.2f}–{chance to:.2f}".format(**readings.loc["constant"]),
-        f"{(cyclic.gap == 0).sum():,} of {len(cyclic):,} runs",
+        "in all {best leads} comparisons".format(**ranking.loc["literal"]),
+        "{best gap:.1f}% above the optimum against centre's {centre gap:.1f}%".format(
+            **ranking.loc["literal"]
+        ),
+        "published figures are {best gap:.1f}% and {centre gap:.1f}%".format(
+            **ranking.loc["published"]
+        ),
+        "centre ends {centre:.1f}% above the optimum against best's {best:.1f}%".format(**narrow),
+        f"scores {statistics.median(record['constant']['against published']):.2f}",
+        "`literal` scores {literal:.2f}".format(**readings["RMS t"]),
+        "chance gives {chance from:.2f}–{chance to:.2f}".format(**readings.loc["constant"]),
+        "({best gap:.1f}% and {centre gap:.1f}%), but scores {RMS t:.2f}".format(
+            **boxes.loc["±1, greedy"]
+        ),
     ]:
         assert quoted in readme
-    literal = cures.loc["literal"].set_index("rule").gap
-    assert literal["best"] > 1 and literal["best, step × 20"] < 0.1
-    assert "from over 1% to under 0.1%" in readme
 
 
 def test_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "notebooks/README.md"]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "notebooks/README.md"]:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall("(?m)^#+ (.*)", linked.read_text("utf-8").lower())
+                assert anchor in [re.sub(r"[^\w -]", "", it).replace(" ", "-") for it in headings]
 
 
 def test_the_wheel_works_away_from_the_checkout(quick, tmp_path):
-    site = quick.parent / "site"  # the wheel that made those results
+    site = quick.parents[1] / "site"  # the wheel that made those results
     installed = dict(cwd=tmp_path, PYTHONPATH=site)
     code = "from bbbc.study import folders; print(folders.shipped('notebooks'))"
     assert python("-c", code, **installed).stdout.startswith(str(site))

@@ -1,15 +1,15 @@
-"""`bbbc.study` keeps rules apart, and `your_rule` takes one to a table, a test and a plot."""
+"""`bbbc.study` keeps rules apart, and takes one to a table, a test and a plot."""
 
-import shutil
+import html
 from functools import partial
 
+import matplotlib
 import pandas as pd
 import pytest
 import scipy.stats
-from conftest import ROOT, contents, edit, needs_orlib, python
-from test_cells import Reader
+from conftest import needs_orlib
 
-from bbbc.study import convergence, plots, published, rivals, stats, tables
+from bbbc.study import convergence, plots, published, rivals, stats, store, tables
 from bbbc.study.article import Article
 from bbbc.study.settings import Settings
 
@@ -76,7 +76,6 @@ def test_the_plots_give_each_rule_a_style_and_a_name(runs):
     means = stats.average(cells, ["source", "crunch", "instance", "l"])
     for figure in [
         rivals.plot(runs, SETTINGS),
-        plots.dots(means, by="l", height=2),
         plots.curves(means, "l", "crunch", "instance", 2),
     ]:
         handles, labels = figure.axes[0].get_legend_handles_labels()
@@ -121,8 +120,8 @@ def test_the_published_means_are_those_of_the_same_l_and_tested_only_on_their_bu
     for rule, number in {"centre": 3, "best": 6}.items():
         assert table[f"mean published {rule}"] == published.table(number)["mean"].cap71
     assert "published best p" not in rivals.tests(runs, settings)[0]
-    with pytest.warns(UserWarning, match="max_evaluations"):  # these are not their settings
-        assert "published best p" in rivals.tests(runs, Settings())[0]
+    assert "published best p" not in rivals.tests(runs, Settings())[0]  # not these runs' settings
+    assert "published best p" in rivals.tests(runs.drop(columns="max_evaluations"), Settings())[0]
     wide = tables.side_by_side(of(runs, "mine"), of(runs, "best"))[0]
     assert list(wide)[:3] == ["mean published best", "mean mine", "mean best"]
 
@@ -166,35 +165,28 @@ def test_runs_without_checkpoints_cannot_be_plotted(runs):
         rivals.plot(runs.drop(columns="after_40"), SETTINGS)
 
 
-def test_the_notebook_stands_alone_and_keeps_off_the_studys_files(tmp_path, monkeypatch, cli):
-    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
-    (tmp_path / "pyproject.toml").touch()
-    before = contents(tmp_path)
-    monkeypatch.chdir(tmp_path / "notebooks")
-    Reader("your_rule", out="").run_from(1)
-    made = dict(contents(tmp_path).items() - before.items())
-    assert len(made) == 10
-    assert all(name.startswith("out/") and "/your_rule" in name for name in made)
-    assert cli("verify", tmp_path / "out")[0] == 0
-    with pytest.raises(ValueError, match="committed results"):
-        Reader("your_rule", out="..").run_from(1)
+@pytest.mark.parametrize("name", ["None", "NA", "cost $5 to $6", "$x^$", "a|b*c* <i>", "de"])
+def test_a_name_stays_text(runs, name, tmp_path, cli):
+    named = runs.replace("mine", name)
+    article = Article(SETTINGS, tmp_path)
+    article.runs("a", named, SETTINGS.load())
+    article.table("a", rivals.table(named)[0], "A.")
+    article.save()
+    assert store.read(tmp_path, "a").runs.crunch[0] == name and cli("verify", tmp_path)[0] == 0
+    assert f"| {tables.as_markdown(name)} mean |" in article.files["data/tables/a.md"]
+    figure = rivals.plot(named, SETTINGS)
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        assert f">{html.escape(name)}</text>" in plots.export(figure, "svg").decode()
 
 
-@needs_orlib
-def test_its_committed_outputs_are_current(tmp_path):
-    """`make your_rule` refreshes them."""
-    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
-    notebook = tmp_path / "notebooks/your_rule.ipynb"
-    notebook.unlink()
-    done = python(ROOT / "scripts/refresh.py", notebook, cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert notebook.read_bytes() == (ROOT / "notebooks/your_rule.ipynb").read_bytes()
+@pytest.mark.parametrize("name", ["=1+1", "-x", "@a", "", "a\nb", " a"])
+def test_a_name_that_a_run_file_cannot_hold_is_refused_when_it_is_given(runs, name, tmp_path):
+    def rule(population):
+        raise AssertionError
 
-
-def test_refreshing_loses_no_edit(tmp_path):
-    shutil.copytree(ROOT / "notebooks", tmp_path, dirs_exist_ok=True)
-    edit(tmp_path / "your_rule.ipynb", "Does your rule", "Does my rule")
-    before = contents(tmp_path)
-    done = python(ROOT / "scripts/refresh.py", "your_rule.ipynb", cwd=tmp_path)
-    assert done.returncode == 1 and "jupytext --sync" in done.stderr
-    assert contents(tmp_path) == before
+    rule.__name__ = name
+    for given in ("crunch", "method"):
+        with pytest.raises(ValueError, match="must be one line, and not start with"):
+            SETTINGS.sweep(**{given: rule})
+    with pytest.raises(ValueError, match="must be one line"):
+        Article(SETTINGS, tmp_path).runs("a", runs.replace("mine", name), SETTINGS.load())

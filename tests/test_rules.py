@@ -143,7 +143,7 @@ def best(population):
     ],
 )
 def test_two_rules_of_one_name_are_refused(rules):
-    with pytest.raises(ValueError, match="two crunch rules are called"):
+    with pytest.raises(ValueError, match="two rules or methods are called"):
         bbbc.sweep(INSTANCE, crunch=rules, **SMALL)
 
 
@@ -170,15 +170,6 @@ def test_a_sweep_gives_the_same_rows_with_any_workers():
     assert bbbc.solve(INSTANCE, seed=row["seed"], **settings).cost == row["cost"]
 
 
-def test_a_sweep_leaves_this_process_so_that_rules_can_use_every_core():
-    def telltale(population):
-        raise RuntimeError(os.getpid())
-
-    with pytest.raises(RuntimeError) as raised:
-        bbbc.sweep(INSTANCE, crunch=telltale, jobs=2, **SMALL)
-    assert raised.value.args[0] != os.getpid()
-
-
 def test_a_slow_rule_heeds_the_time_limit_and_its_run_repeats():
     def slow(population):
         time.sleep(0.02)
@@ -188,3 +179,12 @@ def test_a_slow_rule_heeds_the_time_limit_and_its_run_repeats():
     assert timed.evaluations <= 40 * 10  # a busy machine only makes them fewer
     again = bbbc.solve(INSTANCE, crunch=anyone, max_evaluations=timed.evaluations)
     assert again.improvements == timed.improvements
+
+
+def test_a_sweep_leaves_this_process_so_that_rules_can_use_every_core(tmp_path):
+    def telltale(population):
+        (tmp_path / str(os.getpid())).touch()
+        return population.record
+
+    bbbc.sweep(INSTANCE, crunch=telltale, jobs=2, **SMALL)
+    assert {path.name for path in tmp_path.iterdir()} > {str(os.getpid())}

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -42,7 +44,6 @@ def test_small_cases_by_hand():
     assert stats.rank_test([1, 2], [2, 3]).A == 3.5 / 4
     assert stats.rank_test([0, 0], [0, 0]).tolist() == [0.5, 1]
     assert stats.gap([125, 100 + 1e-10], 100).tolist() == [25, 0]
-    assert stats.margin(1, 4) == pytest.approx(3.182 / 2, abs=1e-3)
 
 
 def test_text_stays_text_in_every_format():
@@ -50,7 +51,7 @@ def test_text_stays_text_in_every_format():
     texts = tables.render(frame, "A & B")
     assert texts["csv"].splitlines()[1] == "'=1+<b>|$x_1$ 5% \\end,-1234.50"
     assert r"| =1+&lt;b>\|\$x\_1\$ 5% \\end | −1,234.50 |" in texts["md"]
-    assert r"\$x\_1\$ 5\% \textbackslash{}end & $-$1,234.50" in texts["tex"]
+    assert r"\$x\_1\$ 5\% {\textbackslash}end & \ensuremath{-}1,234.50" in texts["tex"]
     assert r"\caption{A \& B}" in texts["tex"]
 
 
@@ -62,23 +63,6 @@ def test_the_spread_test_agrees_with_enumeration():
     test = stats.spread_test(a, b)
     assert test.wider > 0 and test.p == pytest.approx(exact.pvalue, abs=0.015)
     assert stats.spread_test([0, 0], [0, 0]).p == 1
-
-
-def test_friedman_by_hand():
-    ranks, p, critical = stats.friedman(pd.DataFrame(np.tile(np.arange(6), (12, 1))))
-    assert ranks.tolist() == [1, 2, 3, 4, 5, 6] and p == pytest.approx(scipy.stats.chi2.sf(60, 5))
-    assert critical == pytest.approx(4.030 * np.sqrt(42 / 144), abs=1e-3)  # a tabulated range
-
-
-def test_intervals_cover_the_true_effect():
-    rng = np.random.default_rng(0)
-    pairs = [(rng.normal(0, 1, 30), rng.normal(1, 2, 30)) for _ in range(100)]
-    for effect, truth in {
-        stats.superiority: scipy.stats.norm.cdf(5**-0.5),
-        stats.std_ratio: 0.5,
-    }.items():
-        low, high = np.transpose([stats.interval(effect, *pair) for pair in pairs])
-        assert ((low < truth) & (truth < high)).mean() >= 0.88 and np.median(high - low) < 0.5
 
 
 def test_what_pandas_gives_can_be_a_table():
@@ -104,3 +88,53 @@ def test_what_pandas_gives_can_be_a_table():
 def test_truth_values_are_not_printed_as_numbers():
     texts = tables.render(pd.DataFrame({"holds": [True, False]}), "")
     assert texts["csv"] == "holds\nTrue\nFalse\n" and "| True |" in texts["md"]
+
+
+def cells(**costs):
+    rows = [("ours", rule, 1, "a", cost) for rule in costs for cost in costs[rule]]
+    return stats.summarise(pd.DataFrame(rows, columns=[*stats.BY_SOURCE, "cost"]), stats.BY_SOURCE)
+
+
+@pytest.mark.parametrize("sizes", [(2, 2), (3, 3), (2, 5), (4, 4), (7, 3)])
+def test_constant_samples_get_the_exact_permutation_p(sizes):
+    a, b = np.full(sizes[0], 0.1), np.full(sizes[1], 0.7)
+    exact = scipy.stats.permutation_test((a, b), lambda x, y: x.mean() - y.mean()).pvalue
+    both = cells(best=a, centre=b)
+    test = stats.welch(*(both.xs(rule, level="crunch") for rule in ("best", "centre")))
+    assert test.p.item() == pytest.approx(exact) == stats.rank_test(a, b).p
+    assert stats.duel(both).winner.item() == ("best" if exact < stats.ALPHA else "neither")
+
+
+def test_two_constant_runs_at_each_l_show_no_effect_of_it():
+    rows = pd.DataFrame(
+        {"crunch": "best", "l": [1, 2, 3] * 2, "instance": "a", "cost": [1, 2, 3] * 2}
+    )
+    assert stats.effect_of_l(stats.summarise(rows))["best"] >= 6 / 90  # of all ways to deal them
+
+
+def test_a_single_run_is_never_certain():
+    both = cells(best=[1.0], centre=[2.0, 3.0])
+    for call in [
+        lambda: stats.average(both, "source"),
+        lambda: stats.duel(both),
+        lambda: stats.welch(*(both.xs(rule, level="crunch") for rule in ("centre", "best"))),
+    ]:
+        with pytest.raises(ValueError, match="needs more runs"):
+            call()
+
+
+@pytest.mark.parametrize("test", [stats.spread_test, stats.rank_test])
+def test_a_missing_cost_is_refused(test):
+    with pytest.raises(ValueError, match="missing cost"):
+        test([1, 2, np.nan], [1, 2, 3])
+
+
+def test_the_spread_test_needs_no_more_memory_for_more_permutations():
+    def peak(permutations):
+        tracemalloc.start()
+        stats.spread_test(np.arange(200), np.arange(200) / 2, permutations)
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    assert peak(4000) < 1.5 * peak(1000)

@@ -7,16 +7,16 @@ from urllib.parse import unquote
 
 import nbformat
 import pytest
-from conftest import ROOT, contents, edit, lend_compiled_code, python
-from test_cells import Reader
+from conftest import QUICK, ROOT, Reader, contents, edit, lend_compiled_code, python
+from matplotlib.figure import Figure
 
 from bbbc import files
 from bbbc.commands import manuscript, report, supplement
-from bbbc.study.settings import Settings
 
 
 def unpacked(folder, into):
-    zipfile.ZipFile(supplement.build(folder, into / "a.zip")).extractall(into)
+    supplement.run(folder, into / "a.zip")
+    zipfile.ZipFile(into / "a.zip").extractall(into)
     return into / "supplement"
 
 
@@ -30,12 +30,10 @@ def assert_links_resolve(top):
             assert not anchor or f'id="{anchor}"' in linked.read_text("utf-8"), (page.name, anchor)
 
 
-def test_the_archive_is_complete_offline_and_repeatable(tmp_path, monkeypatch):
-    monkeypatch.setattr(supplement, "_unlinked", lambda page, contents: contents[page])
+def test_the_archive_is_complete_offline_and_repeatable(tmp_path):
     top = unpacked(ROOT, tmp_path)
-    assert (
-        supplement.build(ROOT, tmp_path / "b.zip").read_bytes() == (tmp_path / "a.zip").read_bytes()
-    )
+    supplement.run(ROOT, tmp_path / "b.zip")
+    assert (tmp_path / "b.zip").read_bytes() == (tmp_path / "a.zip").read_bytes()
     for part in ("data", "figures"):
         assert contents(top / part).items() >= contents(ROOT / part).items()
     assert_links_resolve(top)
@@ -58,7 +56,8 @@ def with_added(tmp_path_factory):
     home = tmp_path_factory.mktemp("added")
     for top, name in enumerate(["top3", ODD], start=3):
         reader = Reader("your_rule", top=top, out=str(home / "out" / name))
-        reader.variables |= {"_ih": [f"{reader.cells[0]}\nnote = 0"], "note": "a*b* <u>$x$"}
+        reader.variables["_ih"][0] += "\nnote = ''"
+        reader.variables["note"] = "a*b* <u>$x$"
         reader.run_from(1)
     folders = ["--add", "out/top3", "--add", f"out/{ODD}/"]
     done = python("-m", "bbbc", "supplement", ROOT, "--out", "a.zip", *folders, cwd=home)
@@ -78,6 +77,7 @@ def test_an_archive_with_added_folders_lists_links_and_verifies_them(with_added,
     assert "data/tables/your_rule" not in study
     for top, (name, section) in enumerate(zip(["top3", ODD], sections, strict=True), start=3):
         own = contents(with_added.parent / "out" / name)
+        del own["data/settings/your_rule.json"]
         assert contents(with_added / name).items() >= own.items()
         linked = {unquote(target) for target in re.findall('href="(.*?)"', section)}
         assert linked >= {f"{name}/{path}" for path in own}
@@ -97,7 +97,7 @@ def test_an_archive_with_added_folders_compiles_the_studys_tables_alone(with_add
         log = subprocess.run(command, cwd=with_added, capture_output=True, check=True).stdout
     assert not re.search(b"multiply|undefined|Overfull", log)
     labels = dict(re.findall(r"newlabel{tab:(.*?)}{{(.*?)}", (tmp_path / "tables.aux").read_text()))
-    assert len(labels) == len(inputs) and labels["table_7_main"] == "7"
+    assert len(labels) == len(inputs) and labels["table_7"] == "7"
 
 
 @pytest.mark.parametrize(
@@ -105,24 +105,37 @@ def test_an_archive_with_added_folders_compiles_the_studys_tables_alone(with_add
     [
         ([ROOT, "--add", "a/mine", "--add", "b/Mine"], "b/Mine: the archive has a Mine already"),
         ([ROOT, "--add", "docs"], "has a docs already"),
-        ([ROOT, "--add", "notes"], "notes: it has no results"),
-        ([ROOT, "--add", "absent"], "absent: it has no results"),
+        ([ROOT, "--add", "notes"], "notes: it has no runs"),
+        ([ROOT, "--add", "absent"], "absent: it has no runs"),
         (["a/mine"], "run `bbbc supplement --add a/mine`"),
     ],
 )
 def test_a_folder_that_cannot_go_along_is_named(tmp_path, monkeypatch, cli, arguments, cause):
     monkeypatch.chdir(tmp_path)
-    results = [f"{folder}/data/tables/a.csv" for folder in ("a/mine", "b/Mine", "docs")]
-    files.write_all(tmp_path, dict.fromkeys([*results, "notes/data/to do.txt"], "a"))
+    for folder in ("a/mine", "b/Mine", "docs"):
+        shutil.copytree(ROOT / "tests/released/7daeae9", folder)
+    files.write(tmp_path / "notes/data/tables/customers.csv", "a")
     status, _, error = cli("supplement", *arguments, "--out", "a.zip")
     assert status == 1 and cause in error and not (tmp_path / "a.zip").exists()
 
 
-def test_an_added_figure_without_a_caption_goes_along_with_a_note(quick, tmp_path):
-    files.write(tmp_path / "mine/figures/old.png", "not even a PNG")
-    with pytest.warns(UserWarning, match="mine/figures/old has no caption"):
-        archive = supplement.build(quick, tmp_path / "a.zip", [tmp_path / "mine"])
-    assert b'href="mine/figures/old.png"' in zipfile.ZipFile(archive).read("supplement/index.html")
+def test_only_what_bbbc_wrote_is_added(results, tmp_path):
+    mine = shutil.copytree(ROOT / "tests/released/7daeae9", tmp_path / "mine")
+    shutil.copytree(ROOT / "figures", mine / "figures", ignore=shutil.ignore_patterns("[!q]*"))
+    ours = {name for name in contents(mine) if "/" in name}
+    private = ["data/customers.csv", "data/runs/customers.csv", "data/runs/customers.json"]
+    private += ["data/tables/customers.csv", "data/tables/notes.md", "figures/customers.png"]
+    for name in private:
+        files.write(mine / name, "*private*")
+    Figure().savefig(mine / "figures/customers_map.png", metadata={"Description": "private"})
+    files.write(results / "notebooks/customers.csv", "private")
+    files.write(results / "data/customers.csv", "private")
+    with pytest.warns(UserWarning, match="left out of .*customers.csv"):
+        supplement.run(results, tmp_path / "a.zip", [mine])
+    names = zipfile.ZipFile(tmp_path / "a.zip").namelist()
+    added = {name.removeprefix("supplement/mine/") for name in names if "/mine/" in name}
+    assert {name for name in added if not name.endswith(".html")} == ours
+    assert not [name for name in names if re.search(r"/customers(_map)?\.", name)]
 
 
 EDITS = [
@@ -143,27 +156,24 @@ def test_an_archive_reruns_to_the_same_bytes_with_one_worker_and_edited_paramete
         assert (top / name).read_bytes() == (ROOT / name).read_bytes()
     index = html.unescape(re.sub("<(?!img)[^>]*>", "", (top / "index.html").read_text("utf-8")))
     opening = index.partition("<img")[0]
-    assert "Generated instances" in opening and "These runs do not show that" in opening
+    assert "Generated instances" in opening and "and do not show another" in opening
     flags = re.search(r'make ARGS="(.*)"', index)[1]
     lend_compiled_code(top / "bbbc")
     with (top / "bbbc/study/article.py").open("a") as source:  # only a notebook imports this
         source.write(f"\nPath({str(tmp_path / 'used')!r}).touch()\n")
     for name, old, new in EDITS:
         edit(top / f"notebooks/{name}.py", old, new)
-    (top / "out/notebooks").mkdir(parents=True)
-    (top / "out/notebooks/00_method.py").write_text("my edit")
 
     done = python("-m", "bbbc", "reproduce", *flags.split(), "--jobs", 1, cwd=top)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "used").exists()  # so it ran on the archive's own copy of the package
-    first, second = contents(quick), contents(top / "out")
-    assert second.pop("notebooks/00_method.py.bak") == b"my edit"
-    differing = {name for name in first | second if first.get(name) != second.get(name)}
-    assert differing == {f"notebooks/{name}.py" for name, _, _ in EDITS}
+    assert done.stdout.endswith("The runs and tables equal the committed ones.\n")
+    first, second = contents(quick), contents(top / "out" / QUICK)
+    assert {name for name in first | second if first.get(name) != second.get(name)} == set()
 
 
 def test_the_committed_report_is_that_of_the_committed_notebooks():
-    assert report.pdf(ROOT, manuscript.read(ROOT, Settings())) == (ROOT / report.PATH).read_bytes()
+    assert report.pdf(ROOT, manuscript.read(ROOT)) == (ROOT / report.PATH).read_bytes()
 
 
 def test_the_report_numbers_what_the_prose_points_to():
@@ -172,7 +182,7 @@ def test_the_report_numbers_what_the_prose_points_to():
         "*Ours.*\n\n| a |": {"table": "choices"},
         "*One.*": {"figure": "one"},
         "See the next table.": {},
-        "*Theirs.*\n\n| b |": {"table": "table_6_side_by_side"},
+        "*Theirs.*\n\n| b |": {"table": "table_6"},
     }
     parts = report._numbered([manuscript.Block(text, "body", it) for text, it in blocks.items()])
     assert (parts[0].text, parts[3].text) == ("Table\xa0A and Figure\xa01.", "See Table\xa06.")
@@ -183,25 +193,13 @@ def results(quick, tmp_path):
     return shutil.copytree(quick, tmp_path / "results", ignore=shutil.ignore_patterns("report.pdf"))
 
 
-def test_a_study_from_before_the_explanation_still_gives_a_supplement(results, cli, tmp_path):
-    for path in [*results.glob("notebooks/explanation.*"), *results.glob("notebooks/your_rule.*")]:
-        path.unlink()
-    status, _, error = cli("report", results)
-    assert status == 1 and "explanation.ipynb" in error  # today's comparison points to it
-    for path in results.glob("notebooks/05_comparison.*"):
-        edit(path, "[The explanation](explanation.ipynb)", "Nothing")
-    top = unpacked(results, tmp_path)
-    assert_links_resolve(top)
-    assert "Explanation" not in (top / "index.html").read_text("utf-8")
-    assert "explanation" not in manuscript.names(top / "notebooks")  # for `make` there
-
-
 def test_a_readers_notebooks_go_along_as_they_stand(results, tmp_path):
     cells = [nbformat.v4.new_markdown_cell("My own words")]
     mine = nbformat.writes(nbformat.v4.new_notebook(cells=cells)).encode()
     own = {"my idea.ipynb": mine, "more/deeper.ipynb": mine, "merged.ipynb": b"<<<<<<<"}
     own["your_rule.py"] = b"def my_rule(:"
-    files.write_all(results / "notebooks", own)
+    for name, data in own.items():
+        files.write(results / "notebooks" / name, data)
     with pytest.warns(UserWarning, match="merged.ipynb goes along without a page"):
         top = unpacked(results, tmp_path)
     assert contents(top / "notebooks").items() >= own.items()

@@ -53,7 +53,10 @@ def test_a_dask_cluster_gives_the_same_rows():
     def anyone(population):
         return population.rng.choice(population.x)
 
-    grid = GRID | {"crunch": ["centre", "best", anyone]}
+    def guesses(price, n, rng, budget):
+        price(rng.random((budget, n)) < 0.5)
+
+    grid = GRID | {"crunch": ["centre", "best", anyone], "method": ["paper", guesses]}
     local = dict(host="127.0.0.1", dashboard_address=None, n_workers=2, threads_per_worker=1)
     with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):

@@ -1,7 +1,6 @@
 import itertools
 import re
 import shutil
-from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -11,7 +10,7 @@ from bbbc import files
 from bbbc.commands import verify
 from bbbc.study import tables
 
-FURTHER = ("sign", "narrow", "reversal", "others")
+FURTHER = ("changed", "boxes", "reversal", "others")
 
 
 @pytest.fixture
@@ -49,7 +48,7 @@ def test_the_runs_of_each_further_experiment_are_covered(copy_of, cli, name):
 @pytest.mark.parametrize(
     "column, value, complaints",
     [
-        ("cost", 5.0, ["its seed gives", "that its seed opens cost", "tables/table_3.tex"]),
+        ("cost", 5.0, ["its seed gives", "that it opens cost", "tables/table_3.csv"]),
         ("open", "0 1", ["open is 0 1, but its seed gives"]),
         ("open", "99 x", ["open is 99 x, but its seed gives"]),
         ("seed", 1, ["recorded settings give"]),
@@ -69,11 +68,9 @@ def test_a_changed_run_is_named(copy_of, cli, column, value, complaints):
 
 @pytest.mark.parametrize(
     "name",
-    ["tables/table_7.csv", "tables/table_7.md", "tables/table_7.tex", "tables/table_1.csv"]
-    + ["convergence/table_2.csv", "runs/table_4.csv", "runs/baselines.csv"]
-    + ["runs/literal.csv", "runs/table_4_constant.csv", "tables/table_7_constant.tex"]
-    + ["tables/table_3_side_by_side.md", "tables/table_3_side_by_side.tex"]
-    + ["tables/table_3_main.md", "tables/literal.csv", "convergence/literal.csv"],
+    ["tables/table_7.csv", "tables/table_1.csv", "convergence/table_2.csv", "runs/table_4.csv"]
+    + ["runs/baselines.csv", "runs/literal.csv", "tables/literal.csv", "convergence/literal.csv"]
+    + ["tables/reconstructed.csv"],
 )
 def test_a_lost_row_is_named(copy_of, cli, name):
     results = copy_of(re.search("/(table_[2-7]|[a-z]+)", name)[1])
@@ -111,42 +108,35 @@ def test_missing_runs_and_a_later_format_are_named(copy_of, cli):
     assert status == 1 and "table_5.json is missing" in report and "its format is 99" in report
 
 
-@pytest.mark.parametrize("kind", ["csv", "md", "tex"])
-def test_either_rounding_of_a_tie_passes_and_no_other_digit(tmp_path, kind):
+def test_either_rounding_of_a_tie_passes_and_no_other_digit(tmp_path):
     costs = {"tie": [969086.5, 969086.625], "other tie": [1.0, 1.125], "near": [5.0, 5.12499]}
     rows = [(name, cost) for name, pair in costs.items() for cost in pair]
-    stored = Mock(runs=pd.DataFrame(rows, columns=["instance", "cost"]))
-    stored.settings.generated = False
+    table = tables.results(pd.DataFrame(rows, columns=["instance", "cost"]))
 
     def mismatches(*means):
-        table = tables.results(stored.runs).assign(mean=means)
-        for each, text in tables.render(table, "", tables.RESULT_FORMATS).items():
-            if each == kind or not (tmp_path / f"data/tables/table_2.{each}").exists():
-                files.write(tmp_path / f"data/tables/table_2.{each}", text)
-        return len(list(verify._check_tables(tmp_path, "table_2", stored)))
+        text = tables.render(table.assign(mean=means), "", tables.RESULT_FORMATS)["csv"]
+        files.write(tmp_path / "a.csv", text)
+        return len(list(verify._compare(tmp_path, "a.csv", table)))
 
     for first, second in itertools.product([969086.562, 969086.563], [1.062, 1.063]):
         assert mismatches(first, second, 5.062) == 0
-    for wrong in (969086.561, 969086.564, 969087.562, 968086.563):
+    for wrong in (969086.561, 969086.564, 969087.562, 968086.563, float("nan")):
         assert mismatches(wrong, 1.062, 5.062) == 1
     assert mismatches(969086.562, 1.062, 5.063) == 1
 
 
-@pytest.mark.parametrize("release", ["94350b6", "f9cc54a", "5c7d92c", "this one"])
-@pytest.mark.parametrize("spoil", ["number", "row", "comment", "heading"])
-def test_a_spoilt_tex_is_named_in_any_layout(copy_of, tmp_path, cli, release, spoil):
-    if release == "this one":
-        copy_of("table_6")
-    else:
-        shutil.copytree(ROOT / "tests/released" / release / "data", tmp_path / "data")
-    path = tmp_path / "data/tables/table_6_side_by_side.tex"
-    row = re.findall(r"generated\w+ & .*\n", path.read_text("utf-8"))[-1]
-    old, new = {
-        "number": (row, row.replace(r" \\", r"1 \\")),
-        "row": (row, ""),
-        "comment": (row, f"% {row}"),
-        "heading": ("Worst", "Mean"),
-    }[spoil]
-    edit(path, old, new)
+@pytest.mark.parametrize("name", ["table_6", "table_6_constant"])
+@pytest.mark.parametrize("old, new", [("worst", "mean"), ("generated", "other"), (".", "1.")])
+def test_a_spoilt_table_of_an_earlier_release_is_named(tmp_path, cli, name, old, new):
+    shutil.copytree(ROOT / "tests/released/7daeae9/data", tmp_path / "data")
+    edit(tmp_path / f"data/tables/{name}.csv", old, new)
     status, report, _ = cli("verify", tmp_path)
-    assert status == 1 and "\ndata/tables/table_6_side_by_side.tex has" in f"\n{report}"
+    assert status == 1 and f"data/tables/{name}.csv has" in report
+
+
+def test_a_lone_table_must_have_its_own_rule(copy_of, cli):
+    results = copy_of("table_5")
+    for path in list(results.rglob("table_5*")):
+        path.rename(path.with_name(path.name.replace("table_5", "table_2")))
+    status, report, _ = cli("verify", results)
+    assert status == 1 and "the rule or the l of another table" in report

@@ -2,16 +2,15 @@
 
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import nbformat
 
-from ..study import folders, store
+from ..study import store
 from ..study.settings import Settings
-from . import prose
 
 TITLE = "Binary Big Bang-Big Crunch for facility location: an independent replication"
 # A new notebook of the study needs a line here, with its title in the supplement.
@@ -24,9 +23,11 @@ NOTEBOOKS = {  # the report, in the order of its argument
     "explanation": "Explanation",
     "04_beyond_the_paper": "Beyond the paper",
 }
-STUDY = [*NOTEBOOKS, "02_experiment"]  # any other notebook is the reader's, and is only carried
-# The settings that a notebook has no use for.
-UNUSED = {
+STUDY = [*NOTEBOOKS, "02_experiment"]
+YOURS = ["your_rule", "your_algorithm"]  # the reader's, which the study only carries
+# What is carried from notebooks/. Any other file there may be private, or someone else's.
+CARRIED = (".py", ".ipynb", "readme.md", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp")
+UNUSED = {  # the settings that a notebook has no use for
     "00_method": {"runs"},
     "01_test_suite": {"runs", "max_evaluations", "population", "reading", "seed"},
     "03_readings": {"reading"},
@@ -42,124 +43,100 @@ class Block(NamedTuple):
 
     text: str
     part: str
-    facts: dict[str, Any]  # what `Article.show` attached, and the "place" of its cell
-
-    def cell(self) -> prose.Cell:
-        return prose.markdown(self.text, self.facts.get("place", ""))
+    facts: dict[str, Any]  # what `Article.show` attached
 
 
-def blocks(notebook: Any) -> list[Block]:
+def blocks(*notebooks: Any) -> list[Block]:
     found = []
-    for cell in notebook.cells:
+    for cell in (cell for notebook in notebooks for cell in notebook.cells):
         part = next((tag for tag in cell.metadata.get("tags", ()) if tag in PARTS), "body")
-        place = {"place": cell.metadata["place"]} if "place" in cell.metadata else {}
         if cell.cell_type == "markdown":
-            found.append(Block(cell.source, part, place))
+            found.append(Block(cell.source, part, {}))
         for output in cell.get("outputs", ()):
             if text := output.get("data", {}).get("text/markdown"):
-                facts = output.metadata.get("bbbc", {}) | place
+                facts = output.metadata.get("bbbc", {})
                 found.append(Block(text, "warning" if "abstract" in facts else part, facts))
     return found
 
 
-def names(notebooks: Path) -> list[str]:
-    """The study's notebooks in this folder. An older study has no explanation, nor points to it."""
-    pointers = (path.read_text("utf-8") for path in notebooks.glob("05_comparison.*"))
-    if any(notebooks.glob("explanation.*")) or "explanation.ipynb" in "".join(pointers):
-        return STUDY
-    return [name for name in STUDY if name != "explanation"]
+def contents(folder: Path, part: str) -> dict[str, bytes]:
+    """Every file in a `part` of the folder, by its path from the folder, but no cache or output."""
+    paths = [folder / part, *sorted(folder.glob(f"{part}/**/*"))]
+    named = {path.relative_to(folder).as_posix(): path for path in paths if path.is_file()}
+    hidden = re.compile(r"/(\.|__pycache__/|_shipped/|out/)")
+    return {name: path.read_bytes() for name, path in named.items() if not hidden.search(name)}
 
 
-def inputs(notebooks: Path) -> dict[str, bytes]:
-    """All in a folder of notebooks that `bbbc reproduce` does not make, by its path from there."""
-    paths = {path.relative_to(notebooks).as_posix(): path for path in notebooks.rglob("*")}
-    return {
-        name: path.read_bytes()
-        for name, path in paths.items()
-        if path.is_file()
-        and name.removesuffix(".ipynb") not in STUDY
-        and not re.search(r"(^|/)(\.|__pycache__/|out/)|\.bak$", name)
-    }
+def sources(folder: Path) -> dict[str, bytes]:
+    """The notebooks in a folder, with the modules and images beside them."""
+    found = contents(folder, "notebooks")
+    return {name: data for name, data in found.items() if name.lower().endswith(CARRIED)}
 
 
-def in_order(notebooks: Notebooks) -> list[Block]:
-    return [block for name in NOTEBOOKS if name in notebooks for block in blocks(notebooks[name])]
+def written(*notebooks: Any) -> dict[str, int]:
+    """The files that the notebooks wrote, with their checksums."""
+    return dict(
+        file for block in blocks(*notebooks) for file in block.facts.get("files", {}).items()
+    )
 
 
-def gather(notebooks: Iterable, key: str) -> dict[str, Any]:
-    """The "files" that the notebooks wrote, with their checksums, or their "captions"."""
-    found: dict = {}
-    for notebook in notebooks:
-        for block in blocks(notebook):
-            found |= block.facts.get(key, {})
-    return found
+def used(name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the settings that this notebook uses."""
+    return {key: value for key, value in settings.items() if key not in UNUSED.get(name, ())}
 
 
-def abstract(notebooks: Notebooks) -> list[Block]:
+def abstract(notebooks: Notebooks) -> list[str]:
     """Warnings about the settings, each notebook's lines, and which other findings are missing."""
-    found = [block for block in blocks(notebooks["05_comparison"]) if block.part == "warning"]
+    comparison = blocks(notebooks["05_comparison"])
+    found = [block.text for block in comparison if block.part == "warning"]
     # The paper's claim comes right after the opening, though the report turns to the tables first.
-    for name in filter(notebooks.get, dict.fromkeys(["00_method", "05_comparison", *NOTEBOOKS])):
-        found += [block for block in blocks(notebooks[name]) if block.part == "abstract"]
-    details = [block.facts for block in in_order(notebooks) if block not in found]
+    every = blocks(*map(notebooks.get, dict.fromkeys(["00_method", "05_comparison", *NOTEBOOKS])))
+    found += [block.text for block in every if block.part == "abstract"]
+    details = [block.facts for block in every if block.part != "abstract"]
     unshown = [facts["unshown"] for facts in details if "unshown" in facts]
     untested = sum("untested" in facts for facts in details)
     if untested or len(unshown) > FEW_FINDINGS:
-        text = (
+        found.append(
             f"> Of the findings in the details, these runs cannot test {untested}, and do not show "
             f"another {len(unshown)}. Each is marked where it would stand."
         )
-        found.append(Block(text, "abstract", {}))
     elif unshown:
-        text = f"> In the details, these runs do not show that {'; that '.join(unshown)}."
-        found.append(Block(text, "abstract", {}))
+        found.append(f"> In the details, these runs do not show that {'; that '.join(unshown)}.")
     return found
 
 
-def image_folders(folder: Path) -> list[Path]:
-    """Where the path of an image in a notebook counts from: the results, or else the sources."""
-    return [folder.resolve() / "notebooks", folders.own("notebooks", folder)]
-
-
-def read(folder: Path, settings: Settings) -> Notebooks:
-    """The study's notebooks by name. Refuses one that ran under other settings."""
-    notebooks = {}
-    for name in names(folder / "notebooks"):
-        notebooks[name] = load(name, (folder / f"notebooks/{name}.ipynb").read_bytes())
-        if fault := _fault(name, notebooks[name], folder, settings):
+def read(folder: Path) -> Notebooks:
+    """The study's notebooks by name. Refuses one that ran under other settings than the tables."""
+    settings = store.read_tables(folder)[1]
+    notebooks = {name: load((folder / f"notebooks/{name}.ipynb").read_bytes()) for name in STUDY}
+    for name, notebook in notebooks.items():
+        if fault := _fault(name, notebook, folder, settings):
             raise ValueError(f"notebook {name} {fault}. `bbbc reproduce` executes them all alike.")
     return notebooks
 
 
-def load(name: str, data: bytes) -> Any:
-    """A notebook, ready to be set."""
+def load(data: bytes) -> Any:
+    """A notebook, with its pasted images in its text."""
     notebook = nbformat.reads(data.decode("utf-8-sig"), as_version=4)
-    source = "02_experiment" if name.startswith("tables/") else name
-    for number, cell in enumerate(notebook.cells, start=1):
-        cell.metadata["place"] = f"notebook {source}, cell {number}"
-        _embed_attachments(cell)
-    return notebook
-
-
-def _embed_attachments(cell: Any) -> None:
-    for name, forms in cell.pop("attachments", {}).items():
-        for kind, data in forms.items():
+    for cell in notebook.cells:
+        for name, forms in cell.pop("attachments", {}).items():
+            kind, image = next(iter(forms.items()))
+            address = f"data:{kind};base64,{''.join(image.split())}"
             for spelling in (name, quote(name)):
-                cell.source = cell.source.replace(
-                    f"attachment:{spelling}", f"data:{kind};base64,{data}"
-                )
+                cell.source = cell.source.replace(f"attachment:{spelling}", address)
+    return notebook
 
 
 def _fault(name: str, notebook: Any, folder: Path, settings: Settings) -> str | None:
     for record in filter(None, (block.facts.get("settings") for block in blocks(notebook))):
-        for key, value in vars(Settings.from_record(record)).items():
-            if value != getattr(settings, key) and key not in UNUSED.get(name, ()):
+        for key, value in used(name, vars(Settings.from_record(record))).items():
+            if value != getattr(settings, key):
                 return f"was executed with {key} = {value}, not {getattr(settings, key)}"
-    if not (written := gather([notebook], "files")):
-        return "was not executed to its end by this version of bbbc"
-    if name.startswith("tables/") and f"data/{name}.csv" not in written:
+    if not (checksums := written(notebook)):
+        return "was not executed to its end"
+    if name.startswith("tables/") and f"data/{name}.csv" not in checksums:
         return "was executed with the crunch or l of another table"
-    for path, checksum in written.items():
+    for path, checksum in checksums.items():
         if not (folder / path).is_file() or zlib.crc32((folder / path).read_bytes()) != checksum:
             return f"wrote a {path} that has since been changed or removed"
     return None

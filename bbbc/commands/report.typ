@@ -54,45 +54,44 @@
   if headings.len() == it.columns.len() { headings = grouped(headings) }
   let count = it.columns.len()
   set par(justify: false)
-  let size = if count > 10 { 6.8pt } else if count == 10 { 8pt } else { 9pt }
-  set text(size: size, hyphenate: false)
-  set table(inset: (x: if count > 10 { 1.2pt } else { 4pt }, y: 1.7pt)) if count >= 10
+  set text(size: if count > 10 { 6.8pt } else { 8.5pt }, hyphenate: false)
+  set table(inset: (x: if count > 10 { 1.2pt } else { 4pt }, y: 1.7pt)) if count >= 9
   let plain = table(columns: it.columns, column-gutter: 2.5pt, align: it.align, ..headings, ..rows)
   block(stroke: (y: 0.7pt), inset: (y: 1pt), plain)
 }
+
+// Names that pandoc still writes, and Typst has since changed.
+#let sect = symbol("∩", ("big", "⋂"), ("sq", "⊓"))
+#let minus = symbol("−", ("circle", "⊖"), ("plus", "∓"), ("square", "⊟"))
+#let times = symbol(
+  "×", ("circle", "⊗"), ("circle.big", "⨂"), ("big", "⨉"), ("square", "⊠"), ("l", "⋉"), ("r", "⋊"),
+)
+#let dot = symbol(
+  ("op", "⋅"), ("c", "·"), ("circle", "⊙"), ("circle.big", "⨀"), ("square", "⊡"), ("double", "¨"),
+)
+#let bracket = symbol(("l", "["), ("r", "]"), ("l.double", "⟦"), ("r.double", "⟧"))
+#let mat(delim: "(", ..rows) = math.mat(delim: if delim == "||" { "‖" } else { delim }, ..rows)
 
 // Pandoc's name for a line of dashes.
 #let horizontalrule = line(length: 100%, stroke: 0.4pt)
 
 #let legend(label, caption) = text(9pt, pad(x: 0.5cm, align(center, box(align(left)[*#label.* #caption]))))
 
-// A figure or a table stays between the question that it answers and the finding that it supports.
+// A table stays between the question that it answers and the finding that it supports.
 #let whole(body) = context {
   let too-long = measure(body, width: 16.4cm).height > 25.5cm // the page within its margins
   block(breakable: too-long, width: 100%, above: 1.2em, below: 1.3em, body)
 }
 
-// Each affiliation is given once, and numbered unless all the authors share it.
-#let byline(names: (), affiliations: (), links: ()) = {
-  let places = affiliations.filter(it => it != "").dedup()
-  let mark(place) = if place != "" and affiliations.dedup().len() > 1 {
-    super(str(places.position(it => it == place) + 1))
-  }
-  set par(justify: false)
-  par(names.zip(affiliations).map(((name, place)) => box[#name#mark(place)]).join(", "))
-  let lines = places.map(place => [#mark(place)#place]) + links.map(link)
-  par(text(9pt, lines.join(linebreak())))
-}
-
-#let opening(title, abstract) = {
-  let credits = json(bytes(sys.inputs.byline))
-  set document(title: title, author: credits.names)
+#let opening(title, byline, abstract) = {
+  set document(title: title, author: json(bytes(sys.inputs.authors)))
   align(center, text(17pt, weight: "bold", par(justify: false, title)))
-  align(center, byline(..credits))
+  align(center, { set par(justify: false); byline })
   pad(x: 1cm, y: 0.4cm, text(9.8pt)[#align(center)[*Abstract*] #abstract])
 }
 
-#let captioned-figure(label, name, caption, _) = whole({
+// A figure floats, so that it leaves no gap where it does not fit.
+#let captioned-figure(label, name, caption, _) = place(bottom + center, float: true, clearance: 1.1em, {
   align(center, image("figures/" + name + ".pdf"))
   v(-0.4em)
   legend(label, caption)

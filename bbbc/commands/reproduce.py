@@ -1,151 +1,113 @@
-"""`bbbc reproduce`: execute the study's notebooks, and replace the results only if all succeed."""
+"""`bbbc reproduce`: execute copies of the study's notebooks, keeping the results if all succeed."""
 
-import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import ExitStack
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import joblib
-from tqdm import tqdm
 
 from .. import checks, files, library
-from ..study import folders, published
-from ..study.settings import SUITES, Settings
-from . import byline, edits, manuscript, report
-from .kernel import Kernel
+from ..study import folders, published, store
+from ..study.settings import QUICK, Settings
+from . import byline, execution, manuscript, report
 
-QUICK: dict[str, Any] = {"runs": 3, "max_evaluations": 2_000}
-# With its own parameters 02_experiment makes Table 2, so that table's notebook is a copy of it.
 TABLES = {
-    "02_experiment" if number == 2 else f"tables/table_{number}": {"crunch": crunch, "l": l}
+    f"tables/table_{number}": {"crunch": crunch, "l": l}
     for number, (crunch, l) in published.TABLES.items()
 }
-# The notebooks of a stage run side by side, and read the runs that the first stage has stored.
-# Others would make the runs of 03_readings afresh if they came too soon. The explanation is long,
-# and the report's first notebooks are short: they go last, so that no kernel waits for long.
-EARLY = ["03_readings", "explanation"]
-OTHERS = [name for name in manuscript.NOTEBOOKS if "/" not in name]
-STAGES = [[*TABLES], list(dict.fromkeys([*EARLY, *reversed(OTHERS)]))]
+# The notebooks of a stage run side by side, and read the runs that earlier stages have stored.
+STAGES = [
+    [*TABLES],
+    ["03_readings", "explanation", "00_method", "01_test_suite"],
+    ["05_comparison", "04_beyond_the_paper"],
+]
 
 
-def reproduce(out: str | None = None, quick: bool = False, jobs: int = -1, **given: Any) -> Path:
-    """Regenerate everything, and return the folder that holds it. `given` are `Settings`."""
+def run(out: str = "", quick: bool = False, jobs: int = -1, **given: Any) -> None:
+    """Regenerate everything. `given` are `Settings`."""
     jobs = checks.jobs(jobs)
     settings = Settings.checked(**(QUICK if quick else {}) | given)
-    large = () if quick or settings.generated else library.LARGE_NAMES
-    if settings.generated:
-        _tell("Running on generated instances, which say nothing about the paper.")
-    elif error := library.missing(large):
+    large = () if quick else settings.added(library.LARGE_NAMES)
+    if error := library.missing(large):
         _tell(f"Leaving out capa, capb and capc: {error}")
         large = ()
-    destination = folders.destination(out, settings.as_in_paper and bool(large))
-    in_checkout = folders.is_checkout(destination)
-    sources = folders.own("notebooks", destination if in_checkout else Path.cwd())
-    before = edits.snapshot(destination, (f"notebooks/{name}.ipynb" for name in manuscript.STUDY))
-    edits.refuse_unsynced(sources)
-    byline.read(destination)  # a fault in it is better found now
-    folders.check_writable(destination)
-    files.check_folder(destination / "notebooks/tables")
+    destination = folders.destination(out, settings.label({"large": large}))
+    for name in manuscript.NOTEBOOKS:
+        used = manuscript.used(name, asdict(settings) | {"large": large})
+        folders.refuse_other_settings(destination, Path(name).name, used, {})
     files.check_file(destination / report.PATH)
+    byline.read(destination)  # a fault in it is better found now
 
-    _tell(f"{settings}; writing to {folders.shown(destination)}")
-    destination.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        prefix=folders.STAGING, dir=destination, ignore_cleanup_errors=True
-    ) as scratch:
-        staging = Path(scratch, "results")
-        copied = manuscript.inputs(sources)
-        if folders.PACKAGE in sources.parents and any(destination.glob("notebooks/your_rule.*")):
-            # Without a checkout, that is where the reader keeps it.
-            copied = {name: data for name, data in copied.items() if "your_rule" not in name}
-        files.write_all(staging / "notebooks", copied)
-        _execute(staging / "notebooks", _parameters(settings, large), Path(scratch), jobs)
-        edits.finish(sources, staging / "notebooks", in_checkout)
-        notebooks = manuscript.read(staging, settings)  # catches settings made in a later cell
-        try:
-            files.write(staging / report.PATH, report.pdf(staging, notebooks))
-        except Exception as error:  # no fault in the prose is worth the runs
-            _publish(staging, destination, copied, before)
-            raise RuntimeError(f"{error}\n{_without_report(destination)}") from None
-        _publish(staging, destination, copied, before)
-    for name, data in manuscript.inputs(sources).items():
-        if name.removesuffix(".py") in manuscript.STUDY and data != copied.get(name):
-            _tell(f"{name} was edited during the run: the results are from before that edit")
-    return destination
+    _tell(f"{settings.suite} instances, {settings}; writing to {folders.shown(destination)}")
+    yours = [name for name in manuscript.YOURS if any(destination.glob(f"notebooks/{name}.*"))]
+    for name, data in regenerate(settings, large, jobs).items():
+        if Path(name).stem not in yours:
+            files.write(destination / name, data)
+    try:
+        report.build(destination)
+    except (ValueError, RuntimeError) as error:  # no fault in the prose is worth the runs
+        (destination / report.PATH).unlink(missing_ok=True)
+        raise RuntimeError(f"the results are saved, but not their report: {error}") from None
+    print(f"Done: see {folders.shown(destination)}\n{against_committed(destination, settings)}")
 
 
-def _parameters(settings: Settings, large: tuple[str, ...]) -> dict[str, Any]:
-    """Every parameter of every notebook, so that none is left to an edited cell."""
-    whole_suite = settings.instances == SUITES[settings.suite]
-    return settings.protocol | {
+def regenerate(
+    settings: Settings, large: Sequence[str], jobs: int, yours: Sequence[str] = ()
+) -> dict[str, bytes]:
+    """The files of a study's folder, by path. Of the reader's notebooks, `yours` are executed."""
+    # Every parameter of every notebook, so that none is left to an edited cell.
+    parameters = settings.protocol | {
         "suite": "generated" if settings.generated else "auto",
-        "instances": "" if whole_suite else ",".join(settings.instances),
+        "instances": "",
         "large": ",".join(large),
-        "study": "" if settings.as_in_paper else settings.study,
+        "study": settings.label({}),
         "out": "",
     }
-
-
-def _execute(notebooks: Path, parameters: dict[str, Any], scratch: Path, jobs: int) -> None:
-    def run(kernel: Kernel, names: Iterator[str]) -> None:
-        for name in names:
-            source = notebooks / ("02_experiment.py" if name in TABLES else f"{name}.py")
-            own = parameters | TABLES.get(name, {})
-            warnings = kernel.execute(source, notebooks / f"{name}.ipynb", own)
-            bar.write(f"{warnings}executed {name}", file=sys.stderr)
-            bar.update()
-
-    present = manuscript.names(notebooks)
     cores = joblib.effective_n_jobs(jobs)
-    kernels = [Kernel() for _ in range(min(cores, 2))]
-    with ExitStack() as stack:
-        bar = stack.enter_context(tqdm(total=len(present) - 1, disable=None, unit="notebook"))
-        pool = stack.enter_context(ThreadPoolExecutor())
-        for kernel in kernels:
-            kernel.start(scratch, cores - len(kernels) + 1)  # the other kernel is busy too
-            stack.callback(kernel.stop)
-        for stage in STAGES:
-            # Each kernel takes the next notebook when it is free.
-            waiting = iter([name for name in stage if name in present])
-            for done in as_completed([pool.submit(run, kernel, waiting) for kernel in kernels]):
-                done.result()
-    shutil.copy(notebooks / "02_experiment.ipynb", notebooks / "tables/table_2.ipynb")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        folder = Path(scratch, "study")
+        sources, copies = folders.checkout() / "notebooks", folder / "notebooks"
+        pairs = [name for name in [*manuscript.STUDY, *yours] if name not in TABLES]
+        execution.prepare(sources, copies, pairs)
+
+        def execute(name: str) -> None:
+            source = copies / ("02_experiment.ipynb" if name in TABLES else f"{name}.ipynb")
+            given = (
+                ({}, {}) if name in yours else (parameters | TABLES.get(name, {}), {"out": ".."})
+            )
+            # The other kernel keeps one core busy.
+            notebook, warnings = execution.execute(source, *given, max(1, cores - 1))
+            if name == "tables/table_2":  # which 02_experiment makes with its own parameters
+                execution.save(notebook, source)
+            execution.save(notebook, copies / f"{name}.ipynb")
+            _tell(f"{warnings}executed {name}")
+
+        for stage in [*STAGES, yours]:
+            joblib.Parallel(min(cores, 2), prefer="threads")(map(joblib.delayed(execute), stage))
+        made = manuscript.contents(folder, "data") | manuscript.contents(folder, "figures")
+        return made | manuscript.sources(folder)
 
 
-def _publish(
-    staging: Path, destination: Path, copied: dict[str, bytes], before: Mapping[str, bytes | None]
-) -> None:
-    """The run began with the `copied` files of notebooks/, and the destination's as `before`."""
-    inputs = {f"notebooks/{name}": data for name, data in copied.items()}
-    expected = dict(before)
-    for path in edits.unsynced(destination / "notebooks"):
-        expected[path.relative_to(destination).as_posix()] = None  # so that it is kept
-    contents = {}
-    for path in sorted(filter(Path.is_file, staging.rglob("*"))):
-        name = path.relative_to(staging).as_posix()
-        data = path.read_bytes()
-        if data != inputs.get(name) and "__pycache__" not in name:
-            contents[name] = data
-        elif name.endswith((".py", ".ipynb")) and not folders.is_checkout(destination):
-            contents[name] = expected[name] = data  # an output folder gets copies
-    with files.uninterrupted():
-        edits.replace(destination, contents, expected)
-        edits.keep_sources_ahead(destination / "notebooks")
-
-
-def _without_report(destination: Path) -> str:
-    where = folders.shown(destination)
-    is_stale = (destination / report.PATH).exists()
-    outcome = "is still that of the earlier results" if is_stale else "is missing"
-    return (
-        f"The new results and notebooks are saved in {where}, but {report.PATH} {outcome}. "
-        "Mend the cause and run `bbbc reproduce` again; or, for a Markdown cell, mend it in the "
-        f".ipynb there too and run `bbbc report {where}`."
+def against_committed(folder: Path, settings: Settings) -> str:
+    """Whether the runs and tables in `folder` are those of the checkout, and which are not."""
+    checkout = folders.checkout()
+    if not (checkout / "data/runs/table_2.json").exists():
+        return "There are no committed results here to compare these with."
+    if store.read(checkout, "table_2").settings != settings:
+        return "The committed results have other settings, so these are not compared with them."
+    ours, theirs = (
+        manuscript.contents(each, "data/runs") | manuscript.contents(each, "data/tables")
+        for each in (folder, checkout)
     )
+    # A run file's record names the libraries, which may differ, and a supplement adds pages.
+    kinds = (".csv", ".md", ".tex")
+    differing = {name for name, _ in ours.items() ^ theirs.items() if name.endswith(kinds)}
+    if differing:
+        return "\n  ".join(["These do not equal the committed ones:", *sorted(differing)])
+    return "The runs and tables equal the committed ones."
 
 
 def _tell(message: str) -> None:

@@ -37,7 +37,7 @@ STATISTICS = """\
 Facts = dict[str, Any]  # what --json prints, and the text is made from
 
 
-def solve_and_report(
+def run(
     instance: str,
     runs: int | None = None,
     jobs: int = -1,
@@ -88,9 +88,7 @@ def _check_outputs(instance: Path, *outputs: Path | None) -> None:
         if path.resolve() in taken:
             raise ValueError("the instance, --solution and --plot must be different files")
         taken.append(path.resolve())
-        is_stream = path.is_fifo() or (path.exists() and path.is_relative_to("/dev"))
-        if not is_stream:
-            files.check_file(path)
+        files.check_file(path)
 
 
 def _run(

@@ -145,6 +145,21 @@ def random_search(instance: Instance, options: Options, stop: Stop = None) -> Fo
     return _run(instance, options, evaluate, 1, None, stop)
 
 
+def pricer(instance: Instance) -> Callable[[np.ndarray], np.ndarray]:
+    """Eq. 5 for each row of booleans."""
+    pricing = _arrange(instance)
+    words = _words(instance.shape[0])
+    price_all = machine_code(_price_all, pricing, np.empty((1, words), np.uint64), np.inf)
+
+    def price(bits: np.ndarray) -> np.ndarray:
+        packed = np.packbits(bits, axis=1, bitorder="little")
+        sets = np.zeros((len(bits), 8 * words), np.uint8)
+        sets[:, : packed.shape[1]] = packed
+        return price_all(pricing, sets.view(np.uint64), np.inf)
+
+    return price
+
+
 def _run(
     instance: Instance, options: Options, evaluate: Callable, size: int, visited: Any, stop: Stop
 ) -> Found:

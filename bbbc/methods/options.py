@@ -9,26 +9,26 @@ from .. import checks
 from ..reading import Reading
 
 METHODS = ("paper", "cyclic", "exact", "random", "restarts")
+RULES = ("centre", "best")
 BUDGET, ENDLESS = 80_000, 2**63 - 1  # evaluations, without a time limit and with one
 Crunch = str | Callable[[Any], Any]  # "centre", "best", or a function of a `Population`
+Method = str | Callable[..., Any]  # one of METHODS, or a function of (price, n, rng, budget)
 
 
-def rule_name(crunch: Crunch) -> str:
-    """What a sweep's rows and an error call this rule."""
-    if isinstance(crunch, str):
-        return crunch
-    function = getattr(crunch, "func", crunch)  # inside a `functools.partial`
-    return getattr(crunch, "__name__", getattr(function, "__name__", type(crunch).__name__))
+def name_of(code: Any) -> str:
+    """What a sweep's rows and an error call a rule or a method."""
+    if isinstance(code, str):
+        return code
+    function = getattr(code, "func", code)  # inside a `functools.partial`
+    return getattr(code, "__name__", getattr(function, "__name__", type(code).__name__))
 
 
-def warn_unused(method: str, rules: Iterable[Crunch]) -> None:
-    names = ", ".join(dict.fromkeys(map(rule_name, rules)))
-    message = (
-        f"method {method} never calls a crunch rule ({names}), and ignores l and reading: any "
-        "difference that they seem to make is luck. Only method='paper' uses them"
+def warn_unused(method: Method, rules: Iterable[Crunch]) -> None:
+    warnings.warn(
+        f"method {name_of(method)} never calls a crunch rule ({', '.join(map(name_of, rules))}), "
+        "and ignores l and reading: any difference that they seem to make is luck",
+        stacklevel=3,
     )
-    with warnings.catch_warnings():  # this makes Python forget that it has said so before
-        warnings.warn(message, stacklevel=1)
 
 
 @dataclass(frozen=True)

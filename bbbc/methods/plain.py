@@ -1,6 +1,7 @@
 """The paper's algorithm in plain NumPy. Read this file first.
 
-`fast.py` gives the same run from the same seed; `bbbc.minimize` runs this one.
+The tables come from `fast.py`, which gives the same run from the same seed, so an edit here changes
+none of them. To try a change to the loop, open notebooks/your_algorithm. `bbbc.minimize` runs this.
 """
 
 from collections.abc import Callable
@@ -62,12 +63,7 @@ def bang(point: np.ndarray, k: int, options: Options) -> np.ndarray:
     return x.clip(*reading.box(options.l)) if reading.clip else x
 
 
-def search(
-    price: Price,
-    n: int,
-    options: Options,
-    populations: list | None = None,  # only for copies of an earlier notebook
-) -> Found:
+def search(price: Price, n: int, options: Options) -> Found:
     """The paper's Figure 1, over n bits."""
     reading = options.reading
     own_rule = rule.for_one_run(options.crunch, options) if callable(options.crunch) else None
@@ -96,8 +92,6 @@ def search(
         if used == options.max_evaluations or lowest <= options.target:
             return Found(best, used, improvements)
         # Step 3: crunch to one point.
-        if populations is not None:
-            populations.append(x.copy())
         if own_rule:
             point = own_rule(x, costs, record, k + 1)
         elif options.crunch == "centre":

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..reading import DECODERS, Reading
 from . import equations
-from .options import Options, rule_name
+from .options import Options, name_of
 
 # For each decoder, a point that has the given bits and lies on no edge.
 FROM_BITS = {
@@ -84,14 +84,14 @@ def for_one_run(rule: Callable[[Population], ArrayLike], options: Options) -> Ca
         answer = rule(population)
         if fault := _fault(answer, record.shape, advice):
             raise ValueError(
-                f"the crunch rule {rule_name(rule)} must return one point, of {len(record)} finite "
+                f"the crunch rule {name_of(rule)} must return one point, of {len(record)} finite "
                 f"numbers; before bang {k} it returned {fault}"
             )
         point = np.asarray(answer, float)
         if not warned and _is_on_edges(point, population, options):
             warned = True
             warnings.warn(
-                f"the crunch rule {rule_name(rule)} returned only whole numbers. They lie on the "
+                f"the crunch rule {name_of(rule)} returned only whole numbers. They lie on the "
                 f"decoder's edges, where a bang flips each bit half of the time. {advice}",
                 stacklevel=1,
             )

@@ -1,9 +1,9 @@
 """A notebook's plumbing: show each finding, table and figure, and save the files at the end."""
 
+import json
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import asdict
-from functools import partial
 from itertools import dropwhile
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,12 @@ import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from .. import files, library
+from .. import checks, files, library
 from ..instance import Instance
+from ..methods.options import METHODS, RULES
+from ..reading import Reading
 from . import captions, folders, plots, store, tables
 from .parameters import Parameters
-from .retired import KeepsPlaces
 from .settings import Settings
 from .tables import GENERATED
 
@@ -33,37 +34,14 @@ def say(text: str) -> None:
     display(Markdown(text))
 
 
-def draw(figure: Figure, description: str) -> bytes:
-    """Show a figure, and return it as a PNG file."""
-    figure.set_label(description)
-    png = plots.export(figure, "png")
-    # IPython 7, which Colab has, knows no `alt=`.
-    display(Image(png, width=round(125 * figure.get_figwidth()), metadata={"alt": description}))
-    return png
-
-
-def listing(names: Iterable[object]) -> str:
-    """``"a, b and c"``, or ``"none"``."""
-    *most, last = [str(name) for name in names] or ["none"]
-    return f"{', '.join(most)} and {last}" if most else last
-
-
-def beside_chance(fit: Any) -> str:
-    """`stats.agreement` in words."""
-    word = "beyond" if fit["RMS t"] > fit["chance to"] else "no more than"
-    chance = f"{fit['chance from']:.2f}–{fit['chance to']:.2f}"
-    return f"{fit['RMS t']:.2f}, {word} what chance gives ({chance})"
-
-
 def _warnings(settings: Settings) -> Iterator[str]:
     if settings.generated:
         yield (
             f"**{GENERATED}** No run on them is compared with the paper, and none says anything "
             f"about it. {WRITTEN_FOR} {library.HOW_TO_GET}"
         )
-    elif not settings.as_in_paper:
-        changed = [f"`{k}={v}`" for k, v in vars(settings).items() if v != getattr(Settings, k)]
-        yield f"**These are not the default settings:** {listing(changed)}. {WRITTEN_FOR}"
+    elif changed := [f"`{name}={value}`" for name, value in settings.changes.items()]:
+        yield f"**These are not the default settings:** {captions.listing(changed)}. {WRITTEN_FOR}"
     if settings.runs < FEW_RUNS:
         yield (
             f"**With {settings.runs} runs a cell, tests have little or no power.** A tie or an "
@@ -71,47 +49,70 @@ def _warnings(settings: Settings) -> Iterator[str]:
         )
 
 
-class Article(KeepsPlaces):
+def _plain(value: Any) -> Any:
+    """As a record can hold it."""
+    return value if isinstance(value, int | float | str) else getattr(value, "__name__", str(value))
+
+
+class Article:
     """Collects a notebook's files. Nothing is written before `save`, so a failure loses nothing.
 
-    `standard` is false if a parameter outside `settings` is not the committed one. Given the
-    notebook's `globals()` as `variables`, it refuses to go on once one of the `parameters`, which
-    are names with spaces between, has changed.
+    Parameters
+    ----------
+    out
+        The folder to write to. By default out/, or a folder in it that is named after whatever
+        differs from the paper's settings.
+    standard
+        False for results that are no part of the study, which then keep out of out/ itself.
+    name
+        What the results are called as a whole. A folder that holds them under other settings is
+        refused at once. Without a name, `save` asks that of each run file, table and figure.
+    variables
+        The notebook's `globals()`, for its parameters to be checked and recorded.
     """
 
     def __init__(
         self,
         settings: Settings,
-        out: str | Path | None,
+        out: str | Path | None = None,
         standard: bool = True,
+        *,
+        name: str = "",
         variables: dict[str, Any] | None = None,
-        parameters: str = "",
     ) -> None:
         self.settings = settings
-        self.folder = folders.destination(out, settings.as_in_paper and standard)
-        folders.check_writable(self.folder)
-        self.parameters = Parameters(variables or {}, settings, parameters)
+        self.name = name
+        self.parameters = Parameters(variables) if variables else None
+        given = dict(self.parameters.values) if self.parameters else {}
+        _check_l(given.get("l", 1), settings.reading)
+        self.record = asdict(settings)
+        for key in [
+            *self.record,
+            "out",
+            "study",
+            *(["crunch", "l"] if tables.results_stem(name) else []),
+        ]:
+            given.pop(key, None)  # the settings, the folder or the name has it
+        if "large" in given:
+            given["large"] = settings.added(given["large"])
+        shared: dict[str, Any] = {key: given.pop(key) for key in ("l", "large") if key in given}
+        self.record |= shared
+        self.own = {key: _plain(value) for key, value in given.items()}
+
+        label = settings.label(shared | self.own) or ("" if standard else "own")
+        self.folder = folders.destination(out, label)
+        folders.refuse_other_settings(self.folder, name, self.record, self.own)
         self.files: dict[str, str | bytes] = {}
-        self.captions: dict[str, str] = {}
         self.outdated: set[str] = set()
-        self.own_rules: list[str] = []  # the crunch rules in the latest runs that are not ours
-        self.conditions = captions.departures(settings)  # which end every caption
-        if own := self.parameters.own:
-            self.conditions += (
-                f" Parameters: {listing(map(captions.parameter, own, own.values()))}."
-            )
+        self.own_code: list[str] = []  # the rules and methods in the latest runs that are not ours
+        self.conditions = captions.conditions(settings, self.own)  # which end every caption
         for warning in _warnings(settings):
             self.show(f"> {warning}", abstract=True)
 
-    def show(self, text: str, place: Any = None, **facts: Any) -> None:
-        """`say`, with the settings and `facts` attached for the report and the supplement.
-
-        Only earlier notebooks pass a `place`: see retired.py.
-        """
-        self.parameters.check()
-        facts["settings"] = asdict(self.settings)
-        output = place.update if place else display
-        output(Markdown(text), metadata={"bbbc": facts})
+    def show(self, text: str, **facts: Any) -> None:
+        """`say`, with the settings and `facts` attached for the report and the supplement."""
+        self._check()
+        display(Markdown(text), metadata={"bbbc": facts | {"settings": asdict(self.settings)}})
 
     def finding(self, holds: Any, claim: str, evidence: str = "", testable: bool = True) -> None:
         """State a claim and its evidence if it `holds`, or else say that these runs do not show it.
@@ -140,38 +141,38 @@ class Article(KeepsPlaces):
         """Show a table, and keep it as CSV, Markdown and LaTeX.
 
         The files travel alone, so their caption also credits the `sources`: "published", and the
-        readings. `in_csv` is the whole table, where `frame` leaves some of it out.
+        readings. `in_csv` stands in for `frame` where programs read it.
         """
-        self.parameters.check()
+        self._check()
         caption += self.conditions
-        render = partial(tables.render, formats=formats, generated=self.settings.generated)
-        credit = f" {captions.credit(sources, self.own_rules)}" if len(sources) else ""
-        texts = render(frame, caption + credit, name=name)
-        if in_csv is not None:
-            texts["csv"] = render(in_csv, caption)["csv"]
+        credit = f" {captions.credit(sources, self.own_code)}" if len(sources) else ""
+        generated = self.settings.generated
+        texts = tables.render(frame, caption + credit, formats, generated, name, in_csv)
         self.files |= {f"data/tables/{name}.{kind}": text for kind, text in texts.items()}
-        self.captions[f"data/tables/{name}"] = texts["md"].partition("\n")[0]
         if shown:
-            self.show(render(frame, caption)["md"], table=name)
+            self.show(tables.render(frame, caption, formats, generated)["md"], table=name)
 
     def figure(self, name: str, figure: Figure, caption: str, of_these_runs: bool = True) -> None:
-        self.parameters.check()
+        """Show a figure, and keep it as PNG, which holds the caption, and as PDF."""
         if of_these_runs:
             caption += self.conditions
         if self.settings.generated and of_these_runs:
             caption = f"{GENERATED} {caption}"
             figure.text(1.0, 0.5, GENERATED, rotation=90, ha="right", va="center", size=6)
             figure.set_layout_engine("constrained", rect=(0, 0, 0.96, 1))
-        png = draw(figure, caption)
+        figure.set_label(caption)
+        png = plots.export(figure, "png")
         figure.set_layout_engine(None)  # keep that layout: working it out is slow
+        # IPython 7, which Colab has, knows no `alt=`.
+        display(Image(png, width=round(125 * figure.get_figwidth()), metadata={"alt": caption}))
+        self.show(f"*{tables.as_markdown(caption)}*", figure=name)
         self.files[f"figures/{name}.png"] = png
         self.files[f"figures/{name}.pdf"] = plots.export(figure, "pdf")
-        self.captions[f"figures/{name}"] = f"*{caption}*"
-        self.show(f"*{caption}*", figure=name)
 
     def runs(self, name: str, runs: pd.DataFrame, instances: Iterable[Instance]) -> None:
         """Refuses runs that were not made with these settings, or not for a table of this name."""
-        stored = store.Stored.of(runs, self.settings, instances, self.parameters.own)
+        names = [checks.name(each) for each in {*runs.crunch, *runs.method}]
+        stored = store.Stored.of(runs, self.settings, instances, self.own)
         if fault := next(stored.faults(name), None):
             raise ValueError(f"{name} is not saved: {fault}. Run every cell again.")
         texts, path = stored.files(name), f"data/runs/{name}.csv"
@@ -180,18 +181,34 @@ class Article(KeepsPlaces):
                 self.outdated.add(later)
                 del self.files[later]
         self.files |= texts
-        self.own_rules = sorted(set(runs.crunch) - {"centre", "best"})
+        self.own_code = sorted(set(names) - {*RULES, *METHODS})
 
     def save(self) -> None:
-        self.parameters.check()
+        self._check()
         if left := self.outdated - self.files.keys():
             raise ValueError(
                 f"the runs have changed since {min(left)} was made, so nothing is saved. "
                 "Run every cell after them again."
             )
-        files.write_all(self.folder, self.files)
-        sums = {path: zlib.crc32((self.folder / path).read_bytes()) for path in self.files}
-        where = f"`{folders.shown(self.folder)}`"
-        if self.folder == folders.home():
-            where = "the folder that holds `notebooks/`"
-        self.show(f"Wrote {len(sums)} files in {where}.", files=sums, captions=self.captions)
+        record = json.dumps({"settings": self.record, "parameters": self.own}, indent=2)
+        contents = dict(self.files)
+        for name in [self.name] if self.name else [Path(path).stem for path in self.files]:
+            folders.refuse_other_settings(self.folder, name, self.record, self.own)
+            contents[f"data/settings/{name}.json"] = f"{record}\n"
+        sums = {}
+        for path, content in contents.items():
+            files.write(self.folder / path, content)
+            sums[path] = zlib.crc32((self.folder / path).read_bytes())
+        self.show(f"Wrote {len(sums)} files in `{folders.shown(self.folder)}`.", files=sums)
+
+    def _check(self) -> None:
+        if self.parameters:
+            self.parameters.check()
+
+
+def _check_l(l: float, reading: str) -> None:
+    if l not in (1, 2, 3) and Reading.parse(reading).l_role == "none":
+        raise ValueError(
+            f"the reading {reading} ignores l, so l = {l} would change only the seeds. To let l "
+            "act, set reading to reconstructed."
+        )

@@ -1,6 +1,6 @@
 """The words that let a caption stand alone, in someone else's paper."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from ..reading import Reading
 from .settings import Settings
@@ -12,6 +12,12 @@ READINGS = {
 }
 PROTOCOL = {"runs": "runs", "max_evaluations": "evaluations", "population": "individuals"}
 LONGEST_VALUE = 60  # characters
+
+
+def listing(names: Iterable[object]) -> str:
+    """``"a, b and c"``, or ``"none"``."""
+    *most, last = [str(name) for name in names] or ["none"]
+    return f"{', '.join(most)} and {last}" if most else last
 
 
 def reading(name: str) -> str:
@@ -27,37 +33,38 @@ def reading(name: str) -> str:
     return f"is a variant, with {' '.join(changes[base])}, of {base}, which {READINGS[base]}"
 
 
-def credit(sources: Iterable[str], rules: Collection[str] = ()) -> str:
-    """Whose numbers these are. A source is "published" or a reading, and `rules` are a reader's."""
-    sources = list(dict.fromkeys(sources))
-    whose = "This is from bbbc, an independent replication of Koç (2016)."
+def credit(sources: Collection[str], own: Collection[str] = ()) -> str:
+    """Whose numbers these are. A source is "published" or a reading; `own` is a reader's code."""
+    whose = "The runs were made with bbbc, an independent replication of Koç (2016)."
     if "published" in sources:
-        sources.remove("published")
-        rest = "the rest from runs with" if rules else "the rest from"
-        whose = f"Published numbers are from Koç (2016), {rest} bbbc, an independent replication."
-    elif rules:
-        whose = "The runs were made with bbbc, an independent replication of Koç (2016)."
-    readings = [f"Its {name} reading {reading(name)}." for name in sources]
-    own = [f"The rule {name} is not part of bbbc or of that paper." for name in rules]
-    return " ".join([whose, *readings, *own])
+        whose = (
+            "Published numbers are from Koç (2016), the rest from runs with bbbc, an independent "
+            "replication."
+        )
+    readings = [f"Its {name} reading {reading(name)}." for name in sources if name != "published"]
+    others = [f"Neither bbbc nor that paper includes {name}." for name in own]
+    return " ".join([whose, *readings, *others])
 
 
-def parameter(name: str, value: object) -> str:
-    """With its value, if that fits on a short line."""
-    is_short = len(str(value)) <= LONGEST_VALUE and "\n" not in str(value)
-    return f"{name} = {value}" if is_short else f"{name} (too long to print)"
-
-
-def departures(settings: Settings) -> str:
-    """What sets a study apart from the committed one; nothing if it is that one."""
+def conditions(settings: Settings, parameters: Mapping[str, object]) -> str:
+    """What sets these results apart from the committed study; nothing if they are that study."""
     changes = [
         f"{getattr(settings, name):,} {noun} instead of {getattr(Settings, name):,}"
         for name, noun in PROTOCOL.items()
-        if getattr(settings, name) != getattr(Settings, name)
+        if name in settings.changes
     ]
-    if settings.instances != Settings.instances and not settings.generated:
+    if "instances" in settings.changes and not settings.generated:
         changes.append(f"{'/'.join(settings.instances)} instead of its twelve instances")
-    words = (
-        f" This study departs from the paper's protocol: {', '.join(changes)}." if changes else ""
-    )
-    return f"{words} The seed is {settings.seed}." if settings.seed else words
+    words = ""
+    if changes:
+        words += f" This study departs from the paper's protocol: {', '.join(changes)}."
+    if settings.seed:
+        words += f" The seed is {settings.seed}."
+    if parameters:
+        words += f" Parameters: {listing(map(_parameter, parameters, parameters.values()))}."
+    return words
+
+
+def _parameter(name: str, value: object) -> str:
+    is_short = len(str(value)) <= LONGEST_VALUE and "\n" not in str(value)
+    return f"{name} = {value}" if is_short else f"{name} (too long to print)"

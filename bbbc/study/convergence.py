@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from . import retired_names
 from .settings import Settings
 from .stats import counted, varying
 
@@ -27,6 +26,3 @@ def quartiles(runs: pd.DataFrame, settings: Settings) -> str:
     frame = table(runs, settings, [*varying(runs), "instance"])
     printed = frame[[*QUARTILES]].map("{:.3f}".format)
     return frame.assign(**printed).to_csv(index=False, lineterminator="\n")
-
-
-__getattr__ = retired_names("checkpoints")

@@ -1,12 +1,14 @@
-"""Where results go, so that only the paper's settings ever write over the committed ones."""
+"""Where results go: under out/, in a folder for each set of settings."""
 
+import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from .. import files
 
 PACKAGE = Path(__file__).resolve().parents[1]
-STAGING = ".staging-"  # starts the name of the folder that `bbbc reproduce` works in
 
 
 def shipped(relative: str) -> Path:
@@ -23,70 +25,64 @@ def shown(folder: Path) -> str:
         return f"{folder}{os.sep}"
 
 
-def has_notebooks(folder: Path) -> bool:
-    return (folder / "notebooks" / "02_experiment.py").is_file()
+def is_study(folder: Path) -> bool:
+    return (folder / "notebooks/02_experiment.py").is_file()
 
 
 def is_checkout(folder: Path) -> bool:
-    return has_notebooks(folder) and (folder / "pyproject.toml").is_file()
+    return is_study(folder) and (folder / "pyproject.toml").is_file()
 
 
-def home() -> Path | None:
-    """The checkout, or the output of `bbbc reproduce`, that the current folder lies in."""
-    return next(filter(has_notebooks, [Path.cwd(), *Path.cwd().parents]), None)
+def home() -> Path:
+    """The checkout, or the output of `bbbc reproduce`, that we are in; else the current folder."""
+    return next(filter(is_study, [Path.cwd(), *Path.cwd().parents]), Path.cwd())
 
 
-def own(relative: str, results: Path) -> Path:
-    """As `shipped`, but the user's: from the checkout around `results`, or around here."""
-    results = results.resolve()
-    around = filter(is_checkout, [results, *results.parents, Path.cwd(), *Path.cwd().parents])
-    return next(filter(Path.exists, (each / relative for each in around)), shipped(relative))
+def checkout(near: Path = Path()) -> Path:
+    """The user's checkout, around `near` or around here; else what the package carries of one."""
+    around = (each for start in (near.resolve(), Path.cwd()) for each in (start, *start.parents))
+    return next(filter(is_checkout, around), shipped("notebooks").parent)
 
 
-def spare() -> Path:
-    """out/, for all that is not the committed study."""
-    return (home() or Path.cwd()) / "out"
+def out() -> Path:
+    """The project's out/. A notebook that lies in it makes no second one."""
+    study = home()
+    if is_study(study) and not is_checkout(study):
+        for folder in (study, study.parent):
+            if folder.name == "out":
+                return folder
+    return study / "out"
 
 
-def destination(out: str | Path | None, as_in_paper: bool) -> Path:
-    """The folder to write to: `out` if given, else home for the paper's settings, else out/."""
-    if out in (None, ""):
-        root = home()
-        if root and (as_in_paper or root.parent.name.startswith(STAGING)):
-            return root
-        return spare()
-    folder = Path(str(out)).expanduser().resolve()
-    if folder.exists() and not folder.is_dir():
-        raise ValueError(f"out must be a folder, but {out} is a file")
-    if is_checkout(folder) and not as_in_paper:
+def destination(given: str | Path | None, label: str) -> Path:
+    """The folder that was `given`, or else out/`label`. It is known to be writable."""
+    folder = Path(given).expanduser().resolve() if given else out() / label
+    if is_checkout(folder):
         raise ValueError(
-            f"{out} holds the committed results, which only the paper's settings may replace; "
-            "choose another folder"
+            f"{given} holds the committed results, which only `make refresh` replaces; "
+            "choose another out"
         )
+    for part in ("data/runs", "data/tables", "figures"):
+        files.check_file(folder / part / "results")
     return folder
 
 
-def check_writable(folder: Path) -> None:
-    """Find out before the work, not after it, that the results cannot be saved."""
-    try:
-        for part in (
-            "",
-            "data/runs",
-            "data/tables",
-            "data/convergence",
-            "data/measured",
-            "figures",
-        ):
-            files.check_folder(folder / part)
-    except OSError as error:
-        raise ValueError(
-            f"cannot write to {error.filename}: {error.strerror}. Mend that, or choose another out."
-        ) from None
+def refuse_other_settings(
+    folder: Path, name: str, settings: Mapping[str, Any], own: Mapping[str, Any]
+) -> None:
+    """Refuse a folder whose results of this name had other `settings`, or other `own` parameters.
 
-
-def origin(out: str | Path | None) -> Path:
-    """The folder to read stored runs from: `out` if given, else home, out/ or this checkout."""
-    if out not in (None, ""):
-        return Path(str(out)).expanduser().resolve()
-    here = [Path.cwd(), Path.cwd() / "out", PACKAGE.parent]
-    return home() or next((folder for folder in here if (folder / "data/runs").is_dir()), here[1])
+    Runs have a record of their own, which serves where they were saved without a notebook's.
+    """
+    records = (folder / f"data/{part}/{name}.json" for part in ("settings", "runs"))
+    if path := next(filter(Path.exists, records), None):
+        record = json.loads(path.read_bytes())
+        theirs = record.get("parameters", {})
+        before = record["settings"] | theirs
+        now = json.loads(json.dumps({**settings, **own}))
+        for key in sorted({*(before.keys() & settings), *theirs, *own}):
+            if before.get(key) != now.get(key):
+                raise ValueError(
+                    f"{shown(folder)} holds {name} with {key} = {before.get(key)}, not "
+                    f"{now.get(key)}. Choose another out, or move those results away."
+                )

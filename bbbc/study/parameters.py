@@ -1,123 +1,103 @@
-"""Keeps the results of one set of parameters from being saved under another.
+"""A notebook obeys its parameters, or stops.
 
 A reader may change a parameter and then run any cells, in any order. If the set-up cell is not
-among them, `check` refuses. If it is, all that the notebook has made since its first set-up is put
-aside, functions included, so that a skipped cell shows as a missing name.
+among them, `check` refuses. If it is, all that the later cells have made is forgotten, so that a
+skipped cell shows as a missing name.
 """
 
-import dis
+import ast
 import linecache
 import re
-import sys
 from collections.abc import MutableMapping, MutableSequence, MutableSet
-from contextlib import suppress
-from functools import cache
-from itertools import pairwise
+from symtable import symtable
 from typing import Any
 
-from .settings import Settings
-
-# Every parameter of the study's notebooks. `bbbc reproduce` sets them all.
-USUAL = "crunch l large study suite instances runs max_evaluations population reading seed out"
-INJECTED = re.compile(r"# Parameters\n(?!.*^\w+:)", re.MULTILINE | re.DOTALL)
-CONTAINERS = (MutableMapping, MutableSequence, MutableSet)
-SHARED = (int, str, bytes, tuple, type(None))
+# For each type of value that papermill can pass, the declared types that it can stand for.
+FITS = {
+    bool: {"bool"},
+    int: {"int", "float", "number"},
+    float: {"float", "number"},
+    str: {"str", "names"},
+    list: {"list", "tuple", "names"},
+    type(None): {"None"},
+}
+CHECKED = set().union(*FITS.values()) - {"None"}
 
 
 class Parameters:
-    """A notebook's parameters among its `variables`, as they stood when its set-up cell ran.
+    """The `values` that a notebook's parameter cell assigns, among its `variables`."""
 
-    They are the `names`, and whatever else its latest parameter cell assigns. Those that are not
-    the study's are the reader's `own`.
-    """
-
-    def __init__(self, variables: dict[str, Any], settings: Settings, names: str = "") -> None:
+    def __init__(self, variables: dict[str, Any]) -> None:
         self.variables = variables
-        self.settings = settings
-        script = "".join(linecache.getlines(variables.get("__file__", "")))
-        self.cells = variables.get("_ih") or re.split("(?m)^(?=# %%)", script)  # IPython's history
-        before = variables.get("_parameters", self)
-        # A parameter that has been deleted from its cell is put aside with the rest.
-        self.set_up = set(variables) if before is self else before.set_up - before.own.keys()
-        # Only copies of notebooks from before version 0.3 do not name their parameters.
-        self.named = set(names.split()) or self.set_up & set(USUAL.split())
-        self.usual = self.named.intersection(USUAL.split())
-        self.values = self._now()
-        self.own = {name: _plain(variables[name]) for name in self.values if name not in self.usual}
-        self.to_be_filled = {
-            name
-            for name in self.own.keys() - self.named
-            if isinstance(variables[name], CONTAINERS) and not variables[name]
-        }
-        if (before.values, before.settings) != (self.values, settings):
-            made = variables.keys() - self.set_up - self.values.keys() - _imported(variables)
-            variables["earlier"] = {name: variables.pop(name) for name in made}
+        cell, *later = self._cells()
+        injected = later[0] if later and later[0].startswith("# Parameters\n") else ""
+        if unknown := _assigned(injected) - _assigned(cell):
+            raise ValueError(
+                f"this notebook has no parameter {min(unknown)}; its parameter cell declares "
+                f"{', '.join(sorted(_assigned(cell)))}"
+            )
+        _check_types(cell, variables)
+        self.scratch = {name for name in _assigned(cell) if _is_empty(variables[name])}
+        self.values = {name: variables[name] for name in sorted(_assigned(cell) - self.scratch)}
+        self.texts = self._texts()
+
+        before = variables.setdefault("_parameters", self)
+        self.at_first = set(variables) - _assigned(cell) if before is self else before.at_first
+        if before.texts != self.texts:
+            set_up = symtable("\n".join([cell, *later[-1:]]), "", "exec").get_symbols()
+            kept = self.at_first | {it.get_name() for it in set_up if it.is_local()}
+            for name in variables.keys() - kept:
+                del variables[name]
         variables["_parameters"] = self
 
     def check(self) -> None:
-        now = self._now()
-        for name in sorted((now | self.values).keys() - self.to_be_filled):
-            if now.get(name) != self.values.get(name):
-                raise ValueError(
-                    f"{name} has changed since the set-up cell ran with "
-                    f"{self.values.get(name, 'none')}, so nothing is saved. Run every cell again, "
-                    "from the parameters on."
-                )
+        if changed := self._texts().items() ^ self.texts.items():
+            raise ValueError(
+                f"{min(changed)[0]} has changed since the set-up cell ran, so nothing is saved. "
+                "Run every cell again, from the parameters on."
+            )
 
-    def _now(self) -> dict[str, str]:
-        names = sorted(self._assigned() & self.variables.keys())
-        return {name: repr(self.variables[name]) for name in names}
+    def _texts(self) -> dict[str, str]:
+        names = _assigned(self._cells()[0]) - self.scratch
+        return {name: repr(self.variables.get(name)) for name in names}
 
-    def _assigned(self) -> set[str]:
-        """The parameter cell is the latest to set the most of the study's own parameters."""
-        marks = self.usual or self.named
-        cells = [
-            _assigned_in(cell)
-            for before, cell in pairwise(["", *self.cells])
-            # Papermill's cell has no annotations, and only overrides the one before it.
-            if not (INJECTED.match(cell) and _assigned_in(before) >= marks)
-        ]
-        found = max(reversed(cells), key=lambda names: len(names & marks), default=set())
-        if len(found & marks) <= len(marks) / 2:
-            return self.named
-        # The set-up cell may still name a parameter that only an earlier version of the cell had.
-        return self.named.difference(*(it for it in cells if it >= found & marks)) | found
+    def _cells(self) -> list[str]:
+        """The cells that have run, from the parameter cell on: the latest to declare `out`."""
+        script = "".join(linecache.getlines(self.variables.get("__file__", "")))
+        cells = self.variables.get("_ih") or re.split("(?m)^(?=# %%)", script)  # IPython's history
+        for at in reversed(range(len(cells))):
+            if re.search(r"(?m)^out: ", cells[at]):
+                return cells[at:]
+        raise ValueError('run the parameter cell first; it must hold the line `out: str = ""`')
 
 
-@cache
-def _assigned_in(cell: str) -> set[str]:
-    if "Article(" not in cell:  # the set-up cannot be the parameter cell
-        with suppress(SyntaxError):
-            return {
-                step.argval
-                for before, step in pairwise(dis.get_instructions(compile(cell, "", "exec")))
-                if step.opname == "STORE_NAME"
-                and not (before.opname.startswith("IMPORT") or step.argval.startswith("__"))
-            }
-    return set()
+def _assigned(cell: str) -> set[str]:
+    symbols = symtable(cell, "", "exec").get_symbols()
+    return {it.get_name() for it in symbols if it.is_assigned() and it.get_name()[0].isalpha()}
 
 
-def _plain(value: Any) -> Any:
-    """As a record can hold it."""
-    return value if isinstance(value, int | float | str) else getattr(value, "__name__", str(value))
+def _is_empty(value: Any) -> bool:
+    """An empty list or the like is there to be filled, and is no parameter."""
+    return isinstance(value, MutableMapping | MutableSequence | MutableSet) and not value
 
 
-def _imported(variables: dict[str, Any]) -> set[str]:
-    """The names of objects that a module holds, and that the notebook therefore did not make."""
-    modules = (each for key, each in sys.modules.copy().items() if not key.endswith("main__"))
-    held = {
-        (name, id(value))
-        for module in modules
-        for name, value in dict(getattr(module, "__dict__", {})).items()
-        if not name.startswith("_")
-    }
-    objects = {number for _, number in held} | set(map(id, sys.modules.values()))
-    imports = re.findall(r"\bimport (\([^)]*|[^#\n]*)", "\n".join(variables.get("_ih", ())))
-    renamed = re.findall(r"\bas (\w+)", " ".join(imports))  # in any cell that has run
-    return {
-        name
-        for name, value in variables.items()
-        # Python shares small values among all who make them, so these must match by name too.
-        if (name, id(value)) in held
-        or (id(value) in objects and (name in renamed or not isinstance(value, SHARED)))
-    }
+def _check_types(cell: str, variables: dict[str, Any]) -> None:
+    for statement in ast.parse(cell).body:
+        match statement:
+            case ast.AnnAssign(ast.Name("instances" | "large" as name)):
+                declared = "names"
+            case ast.AnnAssign(ast.Name(name), annotation):
+                declared = ast.unparse(annotation).partition("[")[0]
+            case ast.Assign(
+                [ast.Name(name)], ast.Constant() | ast.UnaryOp() | ast.List() as default
+            ):
+                kind = type(eval(ast.unparse(default), variables)).__name__
+                declared = re.sub("int|float", "number", kind)
+            case _:
+                continue
+        value, wanted = variables[name], set(declared.split(" | "))
+        if wanted & CHECKED and not wanted & FITS.get(type(value), wanted):
+            raise ValueError(
+                f"{name} must be {declared}, but is {value!r}. With papermill, write True or False "
+                "after -p, pass text with -r, and a list with -y"
+            )

@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 
 from .. import checks
 from ..result import Result
-from . import retired_names
 
 COLUMN, PAGE = 3.5, 6.8  # inches
 GAP = "% above the optimum"
@@ -25,11 +24,10 @@ COLOURS = {
     "random": "#777777",
     "cyclic": "#009E73",
     "restarts": "#CC79A7",
-    "parity": "#000000",
-    "sign": "#E69F00",
+    "black": "#000000",
+    "orange": "#E69F00",
 }
-OTHER = "#009E73"  # for a rule of the reader's own
-SPARE = ["cyclic", "restarts", "sign", "parity"]  # whose styles such rules borrow, in turn
+SPARE = ["cyclic", "restarts", "orange", "black"]  # whose styles a reader's contenders borrow
 MARKERS = dict(zip(COLOURS, "osx^vo^", strict=True))
 DASHES = dict(zip(COLOURS, ["--", "-", ":", (0, (7, 1)), "-.", "-", "--"], strict=True))
 
@@ -58,7 +56,7 @@ def facets(table: Any, by: Any, height: float, rows: int = 1, **grid: Any) -> Fa
 def bars(table: Any, rows: str, series: str, by: str, height: float, **grid: Any) -> Figure:
     """A labelled bar for each `mean` gap of a tidy table, with its `margin`. Published is hollow.
 
-    A bar has the colour of its `crunch` or, if the table has no such column, of its `series`.
+    A bar has the colour of its `crunch`.
     """
     table = table.reset_index()
     figure, parts = facets(table, by, height, **grid)
@@ -69,7 +67,7 @@ def bars(table: Any, rows: str, series: str, by: str, height: float, **grid: Any
         place, kinds = part[series].factorize()
         room = 1 / (len(kinds) + 0.6)  # for one bar, leaving a gap between the rows
         y = row + (place + 0.5) * room
-        edges = part.get("crunch", part[series]).map(COLOURS).fillna(OTHER)
+        edges = part.crunch.map(COLOURS)
         faces = edges.mask((part == "published").any(axis=1), "white")
         reach = part.margin.clip(upper=part["mean"]), part.margin  # no gap is below zero
         drawn = ax.barh(y, part["mean"], 0.9 * room, xerr=reach, color=faces, edgecolor=edges)
@@ -142,7 +140,8 @@ def _key(name: str, among: Any) -> str:
 
 
 def _label(name: str) -> str:
-    return re.sub("^_", " _", str(name))  # a legend would leave such a name out
+    """As text: two dollar signs would make maths, and a legend leaves out what starts with _."""
+    return re.sub("^_", " _", str(name)).replace("$", r"\$")
 
 
 def legend(figure: Figure, columns: int = 4) -> None:
@@ -152,11 +151,6 @@ def legend(figure: Figure, columns: int = 4) -> None:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
-
-
-def instance_ticks(ax: Axes, names: Any) -> None:
-    """Name the instances along the x axis. A figure of generated ones says so once, at its side."""
-    ax.set_xticks(range(len(names)), [name.removeprefix("generated") for name in names])
 
 
 def gap_scale(ax: Axes, which: str) -> None:
@@ -192,6 +186,3 @@ def export(figure: Figure, extension: str) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=extension, metadata=unstamped[extension])
     return re.sub(rb"%%CreationDate: .*\n", b"", buffer.getvalue(), count=1)  # in an EPS
-
-
-__getattr__ = retired_names("by_size", "dots", "published", "evaluations_axis")

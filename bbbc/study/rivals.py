@@ -2,7 +2,7 @@
 
 Each takes one frame, in which the contender to be judged comes first. It may hold sweeps, run
 files, another program's runs (instance, method, cost), and the rows of another paper (instance,
-method, mean, std, n). The paper's method goes by its `crunch`, and any other by its `method`.
+method, mean, std, runs). The paper's method goes by its `crunch`, and any other by its `method`.
 """
 
 import warnings
@@ -13,15 +13,20 @@ from matplotlib.figure import Figure
 
 from . import contenders, convergence, plots, stats
 from .settings import Settings
+from .tables import RESULT_FORMATS, Table
 
-Table = tuple[pd.DataFrame, dict[str, str]]  # with its formats
+TOO_FEW = "needs more runs"
 
 
 def table(runs: pd.DataFrame) -> Table:
-    """Its costs in the paper's layout, and each rival's mean, with the published ones last."""
-    (_, own), *others = contenders.summaries(contenders.named(runs)).items()
+    """Its costs in the paper's layout, and each rival's mean, with the published ones last.
+
+    Its columns are "own mean" and so on. Where people read the table, they have its name.
+    """
+    (judged, own), *others = contenders.summaries(contenders.named(runs)).items()
     means = {f"mean {name}": costs["mean"] for name, costs in others}
-    frame = own.drop(columns="n").add_prefix("own ").assign(**means)
+    frame = own[list(RESULT_FORMATS)].add_prefix("own ").assign(**means)
+    frame.attrs["headings"] = {f"own {each}": f"{judged} {each}" for each in RESULT_FORMATS}
     return frame, dict.fromkeys(frame, ".0f")
 
 
@@ -60,21 +65,18 @@ def plot(runs: pd.DataFrame, settings: Settings) -> Figure:
 def _tests(runs: pd.DataFrame, settings: Settings, heading: str) -> Table:
     rows = contenders.named(runs)
     (judged, own), *others = contenders.summaries(rows).items()
-    if not settings.same_budget:  # or the contest would be unfair
+    # The published means are tested only on their own budget, or the contest would be unfair.
+    ours = rows[rows.contender == judged].reindex(columns=stats.BUDGETS)
+    budgets = {*ours.time_limit.dropna(), *ours.max_evaluations.dropna()}
+    if not (settings.same_budget and budgets <= {Settings.max_evaluations}):
         others = [(name, costs) for name, costs in others if name not in contenders.PUBLISHED]
-    elif contenders.PUBLISHED.keys() & dict(others):
-        ours = rows[rows.contender == judged]
-        stats.warn_of_budgets(
-            pd.concat([ours, ours.assign(max_evaluations=Settings.max_evaluations)])
-        )
     frame = pd.DataFrame(index=own.index)
     for name, costs in others:
-        test = stats.welch(own[own.index.isin(costs.index)], costs)
-        if test.error.isna().any():
-            raise ValueError(f"{judged} or {name} has a single run on {test.error.isna().idxmax()}")
+        runs_of_both = own.n.clip(upper=costs.n)[own.index.isin(costs.index)]
+        test = stats.welch(own.loc[runs_of_both.index[runs_of_both > 1]], costs)
         words = (judged, "neither", name) if heading == "winner" else ("better", "level", "worse")
+        verdicts = pd.Series(stats.verdict(test.difference < 0, test.holm, words), test.index)
         frame[f"{name} p"] = test.holm
-        frame[f"{name} {heading}"] = pd.Series(
-            stats.verdict(test.difference < 0, test.holm, words), test.index
-        )
+        frame[f"{name} {heading}"] = verdicts.reindex(runs_of_both.index, fill_value=TOO_FEW)
+    frame.attrs["headings"] = {column: column for column in frame}  # a name keeps its letter case
     return frame, dict.fromkeys(frame.columns[::2], ".2g")

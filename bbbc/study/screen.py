@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from . import retired_names
 from .folders import shipped
 from .settings import Settings
 
@@ -23,6 +22,3 @@ def read(settings: Settings) -> tuple[pd.DataFrame, dict[str, Any], str]:
             f"population of {own.population}, and says nothing about the runs made here."
         )
     return pd.read_csv(shipped("data/screen") / "readings.csv", index_col=0), record, warning
-
-
-__getattr__ = retired_names("caveat")

@@ -1,9 +1,11 @@
 """The settings that all the tables of one study share."""
 
 import sys
-from collections.abc import Sequence
+import zlib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from urllib.parse import quote_plus
 
 import pandas as pd
 
@@ -15,6 +17,8 @@ from ..solver import solve
 from .stats import gap
 
 SUITES = {"orlib": library.PAPER_NAMES, "generated": generated.NAMES}
+QUICK: dict[str, Any] = {"runs": 3, "max_evaluations": 2_000}
+LONGEST_LABEL = 120  # characters
 _OPTIMA: dict[str, float] = {}  # by fingerprint, so that each is proved once
 
 
@@ -27,7 +31,7 @@ class Settings:
     runs: int = 30
     max_evaluations: int = 80_000
     population: int = 40
-    reading: str = "reconstructed"
+    reading: str = "constant"
     seed: int = 0
 
     @staticmethod
@@ -37,7 +41,7 @@ class Settings:
         runs: int = 30,
         max_evaluations: int = 80_000,
         population: int = 40,
-        reading: str | Reading = "reconstructed",
+        reading: str | Reading = "constant",
         seed: int = 0,
     ) -> "Settings":
         """Refuse bad settings. ``"auto"`` is OR-Library if its files can be had, else generated."""
@@ -46,28 +50,19 @@ class Settings:
         seed = checks.whole("seed", seed, 0)
         options = Options.checked("best", 3, reading, population, max_evaluations, seed=seed)
         names = split_names(instances)
-        if suite == "auto" and names:
-            suite = "generated" if names[0] in generated.NAMES else "orlib"
-        elif suite == "auto" and (error := library.missing(library.PAPER_NAMES)):
-            print(f"Generated instances stand in for the paper's: {error}", file=sys.stderr)
-            suite = "generated"
-        elif suite == "auto":
-            suite = "orlib"
+        if suite == "auto":
+            suite = "generated" if set(names) & set(generated.NAMES) else "orlib"
+            if not names and (error := library.missing(library.PAPER_NAMES)):
+                print(f"Generated instances stand in for the paper's: {error}", file=sys.stderr)
+                suite = "generated"
         allowed = SUITES[suite] + (library.LARGE_NAMES if suite == "orlib" else ())
         for name in names:
             checks.one_of(f"an instance of the {suite} suite", name, allowed)
         names = tuple(name for name in allowed if name in (names or SUITES[suite]))
         if error := library.missing(names):
             raise error
-        return Settings(
-            suite,
-            names,
-            runs,
-            options.max_evaluations,
-            options.population,
-            str(options.reading),
-            seed,
-        )
+        size = options.max_evaluations, options.population
+        return Settings(suite, names, runs, *size, str(options.reading), seed)
 
     @staticmethod
     def from_record(record: dict[str, Any]) -> "Settings":
@@ -75,8 +70,31 @@ class Settings:
         return replace(Settings(**record), instances=tuple(record["instances"]))
 
     @property
-    def as_in_paper(self) -> bool:
-        return self == Settings()
+    def changes(self) -> dict[str, Any]:
+        """The settings that are not the paper's. A suite's own instances are no further change."""
+        usual = vars(Settings(instances=SUITES[self.suite]))
+        return {name: value for name, value in vars(self).items() if value != usual[name]}
+
+    def label(self, parameters: Mapping[str, Any]) -> str:
+        """A name for the folder of these settings and further `parameters`: whatever differs."""
+        changes = self.changes | dict(parameters)
+        usual: dict[str, Any] = {"l": 1, "large": self.added(library.LARGE_NAMES)}
+        words = []
+        if QUICK.items() <= changes.items():
+            usual |= QUICK | {"large": ()}
+            words.append("quick")
+        for name, value in changes.items():
+            if (name, value) not in usual.items():
+                text = " ".join(value) if isinstance(value, tuple) else value
+                words.append(quote_plus(f"{name}={text}", safe="="))
+        label = ",".join(words)
+        if len(label) > LONGEST_LABEL:
+            return f"{label[:LONGEST_LABEL]}-{zlib.crc32(label.encode()):x}"
+        return label
+
+    def added(self, large: str | Sequence[str]) -> tuple[str, ...]:
+        """The names in a notebook's parameter `large`. The generated suite takes none."""
+        return () if self.generated else split_names(large)
 
     @property
     def generated(self) -> bool:
@@ -101,15 +119,6 @@ class Settings:
     def readings(self) -> list[str]:
         """The two that the findings rest on, and `reading`."""
         return list(dict.fromkeys(["constant", "literal", self.reading]))
-
-    @property
-    def shown_readings(self) -> list[str]:
-        """`readings`, without the default."""
-        return [name for name in self.readings if name != Settings.reading]
-
-    @property
-    def study(self) -> str:
-        return f"{self.suite}, {self}"
 
     @property
     def protocol(self) -> dict[str, Any]:

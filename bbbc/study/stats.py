@@ -8,17 +8,19 @@ import pandas as pd
 import scipy  # its submodules load on first use
 from numpy.typing import ArrayLike
 
-from ..methods.options import METHODS
-from . import retired_names
+from ..methods.options import RULES
 
 ALPHA = 0.05
 TAILS = [ALPHA / 2, 1 - ALPHA / 2]
 CELL = ["crunch", "l", "instance"]  # one row of one of Tables 2-7
+BY_SOURCE = ["source", *CELL]
 BUDGETS = ["time_limit", "max_evaluations"]
 SHARED = ["method", "crunch", "l", "reading", "population"]  # the others may vary by instance
 SETTINGS = [*SHARED, "target", *BUDGETS]
+SWEPT = ["population", "found_at", "open"]  # which every run of ours has
 PERMUTATIONS = 9_999  # enough for a p-value to survive Holm's correction over 36 pairs
 RESAMPLES = 2_000
+LAST_BITS = 1e-12  # the share of a mean that depends on the order of adding
 
 
 def gap(cost: ArrayLike, optimum: ArrayLike) -> np.ndarray:
@@ -27,26 +29,26 @@ def gap(cost: ArrayLike, optimum: ArrayLike) -> np.ndarray:
     return np.where(np.abs(excess) < 1e-9, 0.0, 100 * excess)
 
 
+def _settings(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of each run. A timed one's max_evaluations is where the clock left it, and no setting."""
+    known = runs.reindex(columns=["instance", *SETTINGS])
+    return known.assign(max_evaluations=known.max_evaluations.where(known.time_limit.isna().array))
+
+
 def varying(runs: pd.DataFrame) -> list[str]:
     """The settings in which these runs differ, so that no row of a table may pool them."""
-    known = runs.reindex(columns=["instance", *SETTINGS, "seed"])
-
-    def differs(name: str, within: list[str], rows: pd.DataFrame = known) -> bool:
-        return rows.drop_duplicates([*within, name]).duplicated(within).any()
-
+    known = _settings(runs).drop_duplicates()
     found = [name for name in SHARED if known[name].nunique() > 1]
-    for name in [*SHARED, "target", "time_limit"]:
-        # A blank counts where it would be pooled with a value.
-        apart = ["method"] if name == "target" else found
-        if name not in found and differs(name, ["instance", *apart]):
+    # A blank, a target or a budget counts only where it would be pooled with another value.
+    for name in SETTINGS:
+        apart = ["instance", *found]
+        if name not in found and known.drop_duplicates([*apart, name]).duplicated(apart).any():
             found.append(name)
-    # One seed on two budgets is never two runs. Other budgets may be a time limit's: see `counted`.
-    if differs("max_evaluations", ["instance", *found, "seed"], known.dropna(subset="seed")):
-        found.append("max_evaluations")
-    return sorted(found, key=SETTINGS.index)
+    return found
 
 
 def refuse_mixture(runs: pd.DataFrame, allowed: Sequence[str]) -> None:
+    refuse_unequal_budgets(runs)
     for name in varying(runs):
         if name not in allowed:
             values = ", ".join(map(str, runs[name].unique()))
@@ -56,8 +58,9 @@ def refuse_mixture(runs: pd.DataFrame, allowed: Sequence[str]) -> None:
 
 
 def without_unused(runs: pd.DataFrame) -> pd.DataFrame:
-    """With crunch, l and reading blank in the rows of our methods that ignore them."""
-    ignores = runs.reindex(columns=["method"]).method.isin(set(METHODS) - {"paper"})
+    """With crunch, l and reading blank in our runs of the methods that ignore them."""
+    given = runs.reindex(columns=["method", *SWEPT])
+    ignores = given.notna().all(axis=1) & (given.method != "paper")
     unused = runs.filter(["crunch", "l", "reading"])
     return runs.assign(**{name: column.mask(ignores.array) for name, column in unused.items()})
 
@@ -69,7 +72,7 @@ def distinct(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
     """
     if not {"seed", "cost"} <= set(runs):
         return runs
-    keys = without_unused(runs.filter(["instance", *SETTINGS, "seed"]))
+    keys = without_unused(runs).filter(["instance", *SETTINGS, "seed"])
     keys["unseeded"] = np.where(runs.seed.isna(), np.arange(len(runs)), -1)
     if len(by):
         keys["group"] = runs.groupby(list(by), dropna=False).ngroup()
@@ -84,35 +87,29 @@ def distinct(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
 
 
 def counted(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
-    """The `distinct` runs, for a summary, which says what it drops and what it takes for equal."""
-    warn_of_budgets(runs, by)
+    """The `distinct` runs, for a summary, which says what it drops."""
+    refuse_unequal_budgets(runs, by)
     kept = distinct(runs, by)
     if len(kept) < len(runs):
-        _warn(
+        warnings.warn(
             f"{len(runs) - len(kept)} of these {len(runs)} rows repeat a run, which counts once. "
-            "Call stats.distinct first if you mean that, or drop the seed column to resample"
+            "Call stats.distinct first if you mean that, or drop the seed column to resample",
+            stacklevel=3,
         )
     return kept
 
 
-def warn_of_budgets(runs: pd.DataFrame, by: Sequence[str] = ()) -> None:
-    """Warn of unequal budgets on an instance, unless `by` has them, or a label of the reader's."""
+def refuse_unequal_budgets(runs: pd.DataFrame, by: Sequence[str] = ()) -> None:
+    """On one instance, unless `by` shows them, or keeps them apart by a label of the reader's."""
     apart = [name for name in by if name not in SHARED]
-    given = runs.reindex(columns=["instance", *BUDGETS])
-    given["max_evaluations"] = given.max_evaluations.where(given.time_limit.isna().array)
+    given = _settings(runs)[["instance", *BUDGETS]]
     given["group"] = runs.groupby(apart, dropna=False).ngroup().array if apart else 0
     given = given.dropna(how="all", subset=BUDGETS).drop_duplicates()
     if given.duplicated(["instance", "group"]).any():
-        _warn(
-            "these runs differ in max_evaluations or time_limit, yet are pooled or compared as "
-            "equals: take one budget at a time. If one time limit set them all, give it in a "
-            "time_limit column"
+        raise ValueError(
+            "these runs differ in max_evaluations or time_limit, and would be pooled or compared "
+            "as equals: take one budget at a time. To do so on purpose, drop those columns"
         )
-
-
-def _warn(message: str) -> None:
-    with warnings.catch_warnings():  # this makes Python forget that it has said so before
-        warnings.warn(message, stacklevel=1)
 
 
 def summarise(runs: pd.DataFrame, by: Sequence[str] = CELL, of: str = "cost") -> pd.DataFrame:
@@ -123,7 +120,7 @@ def summarise(runs: pd.DataFrame, by: Sequence[str] = CELL, of: str = "cost") ->
     if of == "cost" and (of not in runs or runs.cost.isna().any()):
         raise ValueError("some of these rows have no cost; printed rows go to bbbc.study.rivals")
     if blank := runs[of].isna().sum():
-        _warn(f"{blank} of these rows have no {of}, and are not counted")
+        warnings.warn(f"{blank} of these rows have no {of}, and are not counted", stacklevel=2)
     costs = counted(runs, by).groupby(list(by), sort=False, dropna=False)[of]
     return costs.agg(mean="mean", std="std", best="min", worst="max", n="count")
 
@@ -140,12 +137,24 @@ def _critical_t(freedom: ArrayLike) -> np.ndarray:
     return scipy.special.stdtrit(freedom, 1 - ALPHA / 2)
 
 
+def _variance(cells: pd.DataFrame) -> pd.Series:
+    """Of each cell's mean. Equal costs may leave a trace of a deviation, from rounding alone."""
+    if (is_few := ~(cells.n > 1) | cells["std"].isna()).any():
+        raise ValueError(f"{is_few.idxmax()} needs more runs: a test or an interval takes two")
+    return cells["std"].where(cells["std"] > LAST_BITS * cells["mean"].abs(), 0) ** 2 / cells.n
+
+
+def _apart_by_chance(a: ArrayLike, b: ArrayLike) -> np.ndarray:
+    """The exact permutation p of two constant samples that differ, from their sizes."""
+    return np.minimum(1, 2 / scipy.special.comb(np.add(a, b), a))
+
+
 def average(cells: pd.DataFrame, by: str | list[str]) -> pd.DataFrame:
     """The `mean` over each group of a summary's cells, and the `margin` of its 95% interval.
 
     The interval is for the luck of the runs. It takes the instances as given.
     """
-    variance = cells["std"] ** 2 / cells.n
+    variance = _variance(cells)
     parts = cells.assign(variance=variance, doubt=variance**2 / (cells.n - 1))
     groups = parts.groupby(by, sort=False, dropna=False)
     variance = groups.variance.sum()
@@ -159,7 +168,7 @@ def duel(cells: pd.DataFrame) -> pd.DataFrame:
 
     The winner's mean is the lower by more than the 95% interval of the difference allows.
     """
-    if others := set(cells.index.unique("crunch")) - {"centre", "best"}:
+    if others := set(cells.index.unique("crunch")) - set(RULES):
         raise ValueError(
             f"a duel is of centre against best, and would leave out {', '.join(sorted(others))}: "
             "see bbbc.study.rivals"
@@ -171,8 +180,13 @@ def duel(cells: pd.DataFrame) -> pd.DataFrame:
         leads = cells["mean"][:, rule] < cells["mean"][:, rival]
         table[f"{rule} leads"] = leads.groupby("source").sum()
     lead = table["centre gap"] - table["best gap"]
-    clear = lead.abs() > np.hypot(table["centre ±"], table["best ±"])
-    return table.assign(winner=np.where(clear, np.where(lead > 0, "best", "centre"), "neither"))
+    reach = np.hypot(table["centre ±"], table["best ±"])
+    # Where no run differs from another there is no interval, and the number of runs decides.
+    pairs = welch(*(cells.xs(rule, level="crunch") for rule in RULES)).p.groupby("source")
+    clear = (lead.abs() > reach) & ((reach > 0) | (pairs.min() * pairs.size() < ALPHA))
+    return table.assign(
+        winner=np.where(clear[table.index], np.where(lead > 0, "best", "centre"), "neither")
+    )
 
 
 def verdict(ahead: ArrayLike, p: ArrayLike, words: tuple[str, str, str]) -> np.ndarray:
@@ -191,18 +205,19 @@ def welch(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     """Welch's test for each row of the summary `ours`, against the same row of `theirs`.
 
     Gives the `difference` of the means, its `error` and the `margin` of its 95% interval,
-    `t` with its degrees of `freedom`, `p`, and `holm`: p adjusted over these rows.
+    `t` with its degrees of `freedom`, `p`, and `holm`: p adjusted over these rows. As much of a
+    difference as the summaries' `doubt` could explain, if they have that column, does not count.
     """
     theirs = theirs.loc[ours.index]
-    a = ours["std"] ** 2 / ours.n
-    b = theirs["std"] ** 2 / theirs.n
+    a, b = _variance(ours), _variance(theirs)
     freedom = ((a + b) ** 2 / (a**2 / (ours.n - 1) + b**2 / (theirs.n - 1))).fillna(1)
     difference = ours["mean"] - theirs["mean"]
-    # The last bits of a mean depend on the order of adding, and would decide if nothing varied.
-    difference = difference.mask(difference.abs() < 1e-12 * ours["mean"].abs(), 0)
+    doubt = ours.get("doubt", 0) + theirs.get("doubt", 0) + LAST_BITS * ours["mean"].abs()
+    difference -= difference.clip(-doubt, doubt)
     error = np.sqrt(a + b)
     t = (difference / error).fillna(0)  # two constant, equal samples do not differ
     p = 2 * scipy.special.stdtr(freedom, -t.abs())
+    p = p.mask(np.isinf(t), _apart_by_chance(ours.n, theirs.n))
     reach = _critical_t(freedom) * error
     columns = dict(difference=difference, error=error, margin=reach, t=t, freedom=freedom, p=p)
     return pd.DataFrame(columns).assign(holm=holm(p))
@@ -220,23 +235,20 @@ def agreement(test: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def pooled(cells: pd.DataFrame) -> pd.DataFrame:
-    """The cells of each rule and instance, all of one size, as a single sample."""
-    groups = cells.assign(variance=cells["std"] ** 2).groupby(["crunch", "instance"])
-    columns = {"mean": groups["mean"].mean(), "std": np.sqrt(groups.variance.mean())}
-    return pd.DataFrame(columns).assign(n=groups.n.sum())
+def _samples(*samples: ArrayLike) -> list[np.ndarray]:
+    arrays = [np.asarray(each, float) for each in samples]
+    if not all(len(each) and np.isfinite(each).all() for each in arrays):
+        raise ValueError("a sample is empty, or has a missing cost")
+    return arrays
 
 
 def rank_test(a: ArrayLike, b: ArrayLike) -> pd.Series:
     """Two-sided Mann-Whitney `p`, and Vargha and Delaney's `A`: the chance that a beats b."""
-    p = scipy.stats.mannwhitneyu(a, b).pvalue if len(np.union1d(a, b)) > 1 else 1.0
-    return pd.Series({"A": superiority(a, b), "p": p})
-
-
-def superiority(a: ArrayLike, b: ArrayLike) -> np.ndarray:
-    """Vargha and Delaney's A, along the last axis. A tie counts as half."""
-    wins = scipy.stats.mannwhitneyu(b, a, axis=-1, method="asymptotic").statistic
-    return wins / (np.shape(a)[-1] * np.shape(b)[-1])
+    a, b = _samples(a, b)
+    wins, p = scipy.stats.mannwhitneyu(b, a)
+    if np.ptp(a) == np.ptp(b) == 0:
+        p = 1.0 if a[0] == b[0] else _apart_by_chance(len(a), len(b))
+    return pd.Series({"A": wins / (len(a) * len(b)), "p": float(p)})
 
 
 def spread_test(a: ArrayLike, b: ArrayLike, permutations: int = PERMUTATIONS) -> pd.Series:
@@ -245,16 +257,25 @@ def spread_test(a: ArrayLike, b: ArrayLike, permutations: int = PERMUTATIONS) ->
     Its usual chi-squared p-value is far too small on tied, skewed gaps. `wider` is positive if a
     lies further from its median than b does.
     """
-    both = np.concatenate([a, b])
-    size = np.size(a)
-    shuffled = np.random.default_rng(0).permuted(np.tile(both, (permutations, 1)), axis=1)
-    groups = np.split(np.vstack([both, shuffled]), [size], axis=1)
-    distances = np.hstack([abs(each - np.median(each, axis=1, keepdims=True)) for each in groups])
-    ranks = scipy.stats.rankdata(distances.round(9), axis=1)  # rounding keeps ties tied
-    scores = scipy.special.ndtri(0.5 + ranks / (2 * len(both) + 2))
-    wider = (scores[:, :size].mean(axis=1) - scores.mean(axis=1)).round(12)
-    wider /= np.maximum(scores.std(axis=1), 1e-9)
-    return pd.Series({"wider": wider[0], "p": np.mean(abs(wider) >= abs(wider[0]) - 1e-9)})
+    a, b = _samples(a, b)
+
+    def wider(*groups: np.ndarray, axis: int = -1) -> np.ndarray:
+        distances = [abs(each - np.median(each, axis, keepdims=True)) for each in groups]
+        # Rounding keeps ties tied.
+        ranks = scipy.stats.rankdata(np.concatenate(distances, axis).round(9), axis=axis)
+        scores = scipy.special.ndtri(0.5 + ranks / (2 * ranks.shape[axis] + 2))
+        lead = (scores[..., : len(a)].mean(axis) - scores.mean(axis)).round(12)
+        return (lead / np.maximum(scores.std(axis), 1e-9)).round(9)
+
+    test = scipy.stats.permutation_test(
+        (a, b),
+        lambda *groups, axis: abs(wider(*groups, axis=axis)),
+        n_resamples=permutations,
+        batch=500,  # to bound the memory
+        alternative="greater",
+        rng=0,
+    )
+    return pd.Series({"wider": wider(a, b), "p": test.pvalue})
 
 
 def effect_of_l(summary: pd.DataFrame) -> pd.Series:
@@ -268,13 +289,11 @@ def effect_of_l(summary: pd.DataFrame) -> pd.Series:
         count = cells.n.sum()
         middle = np.average(cells["mean"], weights=cells.n)
         between = (cells.n * (cells["mean"] - middle) ** 2).sum() / (groups - 1)
-        within = ((cells.n - 1) * cells["std"] ** 2).sum() / (count - groups)
-        if within == 0:
-            return float(cells["mean"].nunique() == 1)
+        within = ((cells.n - 1) * cells.n * _variance(cells)).sum() / (count - groups)
+        if within == 0:  # no less than the permutation p of constant samples
+            is_flat = np.ptp(cells["mean"]) <= LAST_BITS * middle
+            return 1.0 if is_flat else min(1, groups / scipy.special.comb(count, cells.n.min()))
         return scipy.special.fdtrc(groups - 1, count - groups, between / within)
 
     p = summary.groupby(["crunch", "instance"], sort=False).apply(anova).clip(lower=1e-300)
     return p.groupby("crunch", sort=False).agg(lambda each: scipy.stats.combine_pvalues(each)[1])
-
-
-__getattr__ = retired_names("margin", "std_ratio", "interval", "friedman")

@@ -1,31 +1,24 @@
 """Run files: a CSV with one row per run, and a JSON record of how the runs were made."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
-from io import StringIO
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .. import __version__, library
+from .. import __version__
 from ..instance import Instance
-from ..reading import Reading
 from ..sweeps import OPTIONS, run_seed
-from . import convergence, folders, published, tables
+from . import published, tables
 from .settings import Settings, optimum
 from .stats import CELL, gap
 
 FORMAT = 1
-LIBRARIES = ("numba", "numpy", "pandas", "scipy")  # whose versions a record holds
+LIBRARIES = ("highspy", "numba", "numpy", "pandas", "scipy")  # whose versions a record holds
 TABLES = [f"table_{number}" for number in published.TABLES]
-CONSTANT = [f"{name}_constant" for name in TABLES]
-STUDIES = [TABLES, CONSTANT, ["literal"]]  # the run files that may hold all six tables
-GRID: dict[str, Any] = {"crunch": ["centre", "best"], "l": [1, 2, 3]}
 FACTS = ("facilities", "customers", "optimum", "fingerprint")
 COLUMNS = {
     "instance": str,
@@ -152,8 +145,9 @@ def read(folder: str | Path, name: str) -> Stored:
         versions = record["versions"]
         rows = record["rows"]
         path = path.with_name(f"{name}.csv")
-        # By way of text, because the parser's own floats may be off in the last bit.
-        runs = pd.read_csv(path, dtype=str)[list(COLUMNS)].astype(COLUMNS)
+        # By way of text: the parser's floats may be off in the last bit, and NA may be a name.
+        texts = pd.read_csv(path, dtype=str, keep_default_na=False, na_values={"target": [""]})
+        runs = texts[list(COLUMNS)].astype(COLUMNS)
     except FileNotFoundError:
         raise ValueError(f"{path} is missing; `bbbc reproduce` writes it") from None
     except (AttributeError, KeyError, TypeError, ValueError) as error:
@@ -181,87 +175,3 @@ def read_tables(folder: str | Path) -> tuple[pd.DataFrame, Settings]:
                 "Run `bbbc reproduce` to make all six with the same settings."
             )
     return pd.concat([each.gaps() for each in six.values()], ignore_index=True), first.settings
-
-
-def under(folder: Path, settings: Settings) -> pd.DataFrame:
-    """The runs of Tables 2-7 under these settings: those stored, if they fit, or else new ones."""
-    for place, names in product(_places(folder, settings), STUDIES):
-        found = [_fitting(place, name, settings) for name in names]
-        if all(found):
-            return _by_table([each.gaps() for each in found if each])
-    return _by_table([settings.sweep(**GRID)])
-
-
-def progress(folder: Path, settings: Settings) -> pd.DataFrame:
-    """The quartiles of the cost in each cell of Tables 2-7, as `under` gives their runs."""
-    for place, names in product(_places(folder, settings), STUDIES):
-        paths = [place / f"data/convergence/{name}.csv" for name in names]
-        if all(map(Path.is_file, paths)) and all(_fitting(place, name, settings) for name in names):
-            parts = [pd.read_csv(path) for path in paths]
-            break
-    else:
-        parts = [pd.read_csv(StringIO(convergence.quartiles(settings.sweep(**GRID), settings)))]
-    if len(parts) > 1:  # a table's own file does not name its rule and l
-        cells = zip(parts, published.TABLES.values(), strict=True)
-        parts = [part.assign(crunch=crunch, l=float(l)) for part, (crunch, l) in cells]
-    return _by_table(parts).set_index([*CELL, "evaluations"])
-
-
-def _by_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    """In the order of Tables 2-7, however the rows were stored or made."""
-    return pd.concat(parts).sort_values(["crunch", "l"], ascending=[False, True], ignore_index=True)
-
-
-def recall(
-    folder: Path, name: str, settings: Settings, readings: list, rules: tuple, ls: tuple
-) -> Stored:
-    """The runs of each reading, rule and l: those stored, if they are these, or else new ones."""
-    settings = replace(settings, reading=",".join(str(Reading.parse(each)) for each in readings))
-    for place in _places(folder, settings):
-        stored = _fitting(place, name, settings)
-        if stored and set(stored.runs.groupby(["crunch", "l"]).groups) == set(product(rules, ls)):
-            return stored
-    return Stored.of(
-        settings.sweep(reading=readings, crunch=rules, l=ls), settings, settings.load()
-    )
-
-
-def measured(
-    folder: Path, path: str, settings: Settings, measure: Callable[[], pd.DataFrame]
-) -> pd.DataFrame:
-    """What `measure` gives. Without the instance files, what it gave when `path` was stored."""
-    if not (error := library.missing(settings.instances)):
-        return measure().assign(study=settings.study)
-    for place in _places(folder, settings):
-        with suppress(FileNotFoundError):
-            table = pd.read_csv(place / path)
-            if {*table.study, *table.instance} == {settings.study, *settings.instances}:
-                return table
-    raise error
-
-
-def _places(folder: Path, settings: Settings) -> Iterator[Path]:
-    """Where to look for stored results. The checkout's will do for runs that cannot be made."""
-    yield folder
-    if library.missing(settings.instances):
-        yield folders.PACKAGE.parent
-
-
-def _fitting(folder: Path, name: str, settings: Settings) -> Stored | None:
-    with suppress(ValueError):
-        stored = read(folder, name)
-        if stored.settings == settings and not any(stored.faults(name)):
-            return stored
-    return None
-
-
-def locate(out: str | None, study: str) -> Path:
-    """`folders.origin`, or the out/ in it if that is where the tables of this `study` are."""
-    origin = folders.origin(out)
-    if out or not study:
-        return origin
-    for folder in (origin, origin / "out"):
-        with suppress(ValueError):
-            if read(folder, "table_2").settings.study == study:
-                return folder
-    raise ValueError(f"the runs of this notebook ({study}) are not here: pass their folder as out")

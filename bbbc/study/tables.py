@@ -1,4 +1,4 @@
-"""A table as CSV, Markdown and LaTeX."""
+"""The paper's layout of results, and any table as CSV, Markdown and LaTeX."""
 
 import re
 from collections.abc import Mapping
@@ -10,21 +10,17 @@ from typing import Any
 import pandas as pd
 
 from . import latex, published
-from .stats import summarise, varying, warn_of_budgets
+from .stats import refuse_unequal_budgets, summarise, varying
 
 GENERATED = "Generated instances, not the paper's."
 RESULT_FORMATS = dict.fromkeys(("mean", "std", "best", "worst"), ".3f")
+Table = tuple[pd.DataFrame, dict[str, str]]  # with its formats
 
 
 def results_name(crunch: str, l: float) -> str:
     """``table_2`` to ``table_7``, or ``best_l4`` for a setting that the paper did not try."""
     numbered: dict = {cell: f"table_{number}" for number, cell in published.TABLES.items()}
     return numbered.get((crunch, l), f"{crunch}_l{l:.15g}")
-
-
-def results_title(crunch: str, l: float) -> str:
-    """A table's setting, in words."""
-    return f"{'Centre of mass' if crunch == 'centre' else 'Best individual'}, l = {l:g}"
 
 
 def results_stem(name: str) -> str | None:
@@ -42,14 +38,22 @@ def results(runs: pd.DataFrame) -> pd.DataFrame:
     return summarise(grouped, [*keys, "instance"]).drop(columns="n")
 
 
-def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+def with_published(runs: pd.DataFrame) -> Table:
+    """The `results` of one rule and one l, and then the published ones, if the paper has them."""
+    table = results(runs)
+    if (printed := published.like(runs)) is not None:
+        table = table.join(printed[list(RESULT_FORMATS)].add_prefix("published "))
+    return table, dict.fromkeys(table, ".3f")
+
+
+def side_by_side(*runs: pd.DataFrame) -> Table:
     """The paper's four columns, as published and for each set of runs; and their formats.
 
     A heading names the settings in which the runs differ, or else their reading.
     """
     every = pd.concat(runs)
     keys = varying(every) or ["reading" if "reading" in every else "method"]
-    warn_of_budgets(every, keys)
+    refuse_unequal_budgets(every, keys)
     theirs: dict[str, pd.DataFrame] = {}
     ours: dict[str, pd.DataFrame] = {}
     groups = (
@@ -64,27 +68,16 @@ def side_by_side(*runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
         if (printed := published.like(part)) is not None:
             cell = {key: value for key, value in setting.items() if key in ("crunch", "l")}
             theirs[f"published {_heading(cell)}".strip()] = printed
-    sources = theirs | ours
     columns = {
         f"{statistic} {name}": table[statistic]
         for statistic in RESULT_FORMATS
-        for name, table in sources.items()
+        for name, table in (theirs | ours).items()
     }
     return pd.DataFrame(columns), dict.fromkeys(columns, ".0f")
 
 
 def _heading(setting: dict[str, Any]) -> str:
-    # A reading with changes has too long a name.
-    if " " in setting.get("reading", ""):
-        setting = setting | {"reading": "variant"}
     return " ".join(it if isinstance(it, str) else f"{key} = {it:g}" for key, it in setting.items())
-
-
-def leading(runs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
-    """`side_by_side` for one set of runs, after each instance's optimum."""
-    table, _ = side_by_side(runs)
-    table.insert(0, "optimum", runs.groupby("instance").optimum.first())
-    return table, dict.fromkeys(table, ".0f")
 
 
 def render(
@@ -93,43 +86,60 @@ def render(
     formats: Mapping[str, str] | None = None,
     generated: bool = False,
     name: str = "table",
+    in_csv: pd.DataFrame | None = None,
 ) -> dict[str, str]:
     """The text of a table by file extension. Floats have two decimals unless `formats` says.
 
-    LaTeX knows it as `tab:name`.
+    LaTeX knows it as `tab:name`. People read the `frame.attrs["headings"]` of a column, if it has
+    one, in place of its name.
     """
+    flat, specs = _flattened(frame, formats or {})
+    headings = frame.attrs.get("headings", {})
+    shown = pd.DataFrame(
+        [list(map(_shown, row, specs)) for row in flat.itertuples(index=False)],
+        columns=[headings.get(key, _capitalised(key)) for key in flat],
+    )
+    sides = ["r" if dtype.kind in "iuf" else "l" for dtype in flat.dtypes]
+    if in_csv is not None:
+        flat, specs = _flattened(in_csv, formats or {})
+    rows = [flat.columns, *flat.itertuples(index=False)]
+    stored = pd.DataFrame(list(map(_stored, row, specs)) for row in rows)
+    if generated:  # a CSV has no caption to carry the label, so it gets a column
+        caption = f"{GENERATED} {caption}"
+        stored["suite"] = ["suite"] + ["generated"] * len(flat)
+    rule = ["---:" if side == "r" else ":---" for side in sides]
+    lines = [f"| {' | '.join(map(as_markdown, row))} |\n" for row in [shown, rule, *shown.values]]
+    return {
+        "csv": stored.to_csv(header=False, index=False, lineterminator="\n"),
+        "md": f"*{as_markdown(caption)}*\n\n{''.join(lines)}",
+        "tex": latex.table(name, caption, shown, sides, frame.index.nlevels),
+    }
+
+
+def as_markdown(text: str) -> str:
+    """Markdown that shows this text as it is."""
+    return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text.replace("&", "&amp;").replace("<", "&lt;"))
+
+
+def _flattened(frame: pd.DataFrame, formats: Mapping) -> tuple[pd.DataFrame, list[str]]:
+    """With its index as columns, and a plain name for each; and the format of each."""
     frame = pd.DataFrame(frame)  # a Series will do
-    keys = frame.index.nlevels
     is_numbering = frame.index.names == [None] and frame.index.dtype.kind == "i"
     frame = frame.reset_index(drop=is_numbering, allow_duplicates=True)
     # `groupby().agg()` names a column in several parts.
     names = [
         " ".join(map(str, key)).strip() if isinstance(key, tuple) else str(key) for key in frame
     ]
-    given = formats or {}
     specs = [
-        given.get(key, given.get(text, ".2f" if dtype.kind == "f" else ""))
-        for key, text, dtype in zip(frame, names, frame.dtypes, strict=True)
+        formats.get(key, formats.get(name, ".2f" if dtype.kind == "f" else ""))
+        for key, name, dtype in zip(frame, names, frame.dtypes, strict=True)
     ]
-    numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
-    # A symbol such as l or η, or a name such as bPSO, would change its meaning with a capital.
-    header = [re.sub(r"^[a-z]\B(?!\S*[A-Z])", lambda first: first[0].upper(), key) for key in names]
-    rows = [list(map(_shown, row, specs)) for row in frame.itertuples(index=False)]
-    stored = pd.DataFrame(
-        list(map(_stored, row, specs)) for row in [names, *frame.itertuples(index=False)]
-    )
-    if generated:  # a CSV has no caption to carry the label, so it gets a column
-        caption = f"{GENERATED} {caption}"
-        stored["suite"] = ["suite"] + ["generated"] * len(rows)
-    columns = [
-        latex.Column(heading, "r" if numeric[at] else "l", [row[at] for row in rows])
-        for at, heading in enumerate(header)
-    ]
-    return {
-        "csv": stored.to_csv(header=False, index=False, lineterminator="\n"),
-        "md": _markdown(caption, header, rows, numeric),
-        "tex": latex.table(name, caption, columns, keys),
-    }
+    return frame.set_axis(names, axis=1), specs
+
+
+def _capitalised(heading: str) -> str:
+    """But not a symbol such as l or η, nor a name such as bPSO, whose meaning that would change."""
+    return re.sub(r"^[a-z](?=[a-z]+\b)", lambda first: first[0].upper(), heading)
 
 
 def _shown(value: Any, spec: str) -> str:
@@ -148,12 +158,3 @@ def _stored(value: Any, spec: str) -> str:
     text = value if isinstance(value, str) else _shown(value, spec)
     # A spreadsheet would take these beginnings for a formula.
     return "'" + text if text.startswith(("=", "+", "-", "@")) else text
-
-
-def _markdown(caption: str, header: list[str], rows: list[list[str]], numeric: list[bool]) -> str:
-    def escape(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text.replace("&", "&amp;").replace("<", "&lt;"))
-
-    rule = ["---:" if right else ":---" for right in numeric]
-    lines = ["| " + " | ".join(map(escape, row)) + " |" for row in [header, rule, *rows]]
-    return f"*{escape(caption)}*\n\n" + "\n".join(lines) + "\n"

@@ -1,0 +1,114 @@
+"""Copies of the notebooks through papermill, with no trace of time or place left in them."""
+
+import ast
+import copy
+import json
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from jupytext.cli import jupytext as jupytext_command
+
+from .. import files, library
+
+START_TIMEOUT = 600  # seconds; a virus scanner can make a first start take minutes
+
+
+def prepare(sources: Path, copies: Path, names: list[str]) -> None:
+    """Copy the notebooks, and sync these pairs among them: jupytext takes the newer file."""
+    shutil.copytree(sources, copies, ignore=shutil.ignore_patterns(".*", "__pycache__", "out"))
+    jupytext_command(["--sync", "--quiet", *(str(copies / f"{name}.py") for name in names)])
+
+
+def execute(source: Path, parameters: dict, injected: dict, cores: int) -> tuple[Any, str]:
+    """The notebook as run with those `parameters` that it has, and its warnings.
+
+    The `injected` ones act on this run alone, and leave no trace.
+    """
+    notebook = nbformat.read(source, 4)
+    notebook.cells = _without_injected(notebook)
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        if "parameters" in cell.metadata.get("tags", ()):
+            cell.source = set_parameters(cell.source, parameters)
+    environment = {
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "BBBC_DATA": str(library.data_folder().absolute()),
+        "IPYTHONDIR": str(source.with_name(".ipython")),  # which keeps the user's profile out
+        "LOKY_MAX_CPU_COUNT": str(cores),  # it changes no result, and so is no parameter
+        "TQDM_DISABLE": "1",
+    }
+
+    class Kernel(AsyncKernelManager):
+        """This interpreter and this copy of bbbc, whatever `python3` means to Jupyter."""
+
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        kernel_spec = KernelSpec(argv=[*argv, "--log-level=CRITICAL"], env=environment)
+
+    try:
+        done = papermill.execute_notebook(
+            copy.deepcopy(notebook),
+            None,
+            injected,
+            progress_bar=False,
+            start_timeout=START_TIMEOUT,
+            kernel_manager_class=Kernel,
+            resources={"metadata": {"path": source.parent}},
+        )
+    except Exception as error:
+        cause = (
+            f"{getattr(error, 'ename', type(error).__name__)}: {getattr(error, 'evalue', error)}"
+        )
+        raise RuntimeError(f"{source.stem} failed, and no file was changed: {cause}") from None
+
+    # Only the outputs are taken over, so that the notebook stays in step with its .py.
+    cells = zip(notebook.cells, _without_injected(done), strict=True)
+    code = [(cell, ran.outputs) for cell, ran in cells if cell.cell_type == "code"]
+    warnings = ""
+    for count, (cell, outputs) in enumerate(code, start=1):
+        warnings += "".join(each.text for each in outputs if each.get("name") == "stderr")
+        cell.outputs = [each for each in outputs if each.get("name") != "stderr"]  # it names paths
+        for counted in (cell, *cell.outputs):
+            if "execution_count" in counted:
+                counted.execution_count = count
+    notebook.metadata.language_info = {"name": "python"}
+    notebook.metadata.jupytext.pop("text_representation", None)
+    return notebook, warnings
+
+
+def save(notebook: Any, path: Path) -> None:
+    """As a pair. A table's notebook has no .py, and lies a folder below what it links to."""
+    if path.parent.name == "tables":
+        del notebook.metadata["jupytext"]
+        for cell in notebook.cells:
+            cell.source = re.sub(r"]\((?=\w+\.ipynb)", "](../", cell.source)
+    files.write(path, nbformat.writes(notebook) + "\n")
+    if "jupytext" in notebook.metadata:
+        files.write(path.with_suffix(".py"), jupytext.writes(notebook, "py:percent"))
+
+
+def set_parameters(source: str, parameters: dict[str, Any]) -> str:
+    """Write values into the parameter cell: one that papermill injects is lost on a rerun."""
+    lines = source.encode().splitlines(keepends=True)  # `ast` counts columns in bytes
+    without_magics = re.sub(r"(?m)^( *)[%!].*", r"\1pass", source)
+    for statement in reversed(ast.parse(without_magics).body):
+        match statement:
+            case ast.Assign([ast.Name(name)], old) | ast.AnnAssign(ast.Name(name), _, old):
+                if old and name in parameters and ast.unparse(old) != repr(new := parameters[name]):
+                    span = slice(old.lineno - 1, old.end_lineno)
+                    before = lines[span][0][: old.col_offset]
+                    after = lines[span][-1][old.end_col_offset :]
+                    lines[span] = [before + json.dumps(new).encode() + after]
+    return b"".join(lines).decode()
+
+
+def _without_injected(notebook: Any) -> list[Any]:
+    return [it for it in notebook.cells if "injected-parameters" not in it.metadata.get("tags", ())]

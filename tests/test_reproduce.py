@@ -1,0 +1,205 @@
+"""`make` loses no edit and no result, and `make refresh` no uncommitted work."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import jupytext
+import nbformat
+import pytest
+from conftest import QUICK, ROOT, contents, edit, needs_orlib, python
+from jupytext.cli import jupytext as command
+
+from bbbc import files
+from bbbc.commands import execution, reproduce
+from bbbc.study.settings import Settings
+
+FLAGS = ("reproduce", "--quick", "--suite", "generated")
+SETTINGS = Settings.checked("generated", runs=3, max_evaluations=2000)
+
+
+@pytest.fixture
+def out(checkout, quick, monkeypatch):
+    """Where `bbbc reproduce` writes. Executing the notebooks is replaced by reading `quick`."""
+    monkeypatch.setattr(reproduce, "regenerate", lambda *_: contents(quick))
+    return checkout / "out" / QUICK
+
+
+@pytest.fixture
+def executed(checkout, monkeypatch):
+    """01_test_suite alone, as `make` executes it, and the checkout stays as it was."""
+    monkeypatch.setattr(reproduce, "STAGES", [["01_test_suite"]])
+
+    def execute():
+        before = contents(checkout)
+        made = reproduce.regenerate(SETTINGS, (), 1)
+        assert contents(checkout) == before
+        return made, nbformat.reads(made["notebooks/01_test_suite.ipynb"].decode(), 4)
+
+    return execute
+
+
+@pytest.mark.parametrize("newer, older", [("py", "ipynb"), ("ipynb", "py")])
+def test_the_newer_of_a_pair_is_executed_with_its_pasted_images(checkout, executed, newer, older):
+    path = checkout / "notebooks/01_test_suite.ipynb"
+    notebook = nbformat.read(path, 4)
+    notebook.cells[0].attachments = pasted = {"image.png": {"image/png": "AAAA"}}
+    notebook.metadata.authors = [{"name": "Me"}]
+    nbformat.write(notebook, path)
+    edit(path.with_suffix(f".{newer}"), "Every later result", "My result")
+    os.utime(path.with_suffix(f".{older}"), (10**9, 10**9))
+    edit(checkout / "notebooks/your_rule.py", "def my_rule(", "def my_rule((")  # not executed
+    made, notebook = executed()
+    assert "My result" in notebook.cells[0].source and notebook.cells[0].attachments == pasted
+    assert b"My result" in made["notebooks/01_test_suite.py"]
+    assert notebook.metadata.authors == [{"name": "Me"}]
+    assert b"def my_rule((" in made["notebooks/your_rule.py"]
+
+
+AUTHORS_CELLS = """
+# %% A title
+from my_module import WORD
+
+print(WORD, open("word.txt").read())
+
+# %% [markdown] editable=false mine={"a": 1}
+# Text
+"""
+
+
+def test_an_authors_modules_files_and_metadata_serve_and_the_pair_opens(checkout, executed):
+    source = checkout / "notebooks/01_test_suite.py"
+    source.write_text(source.read_text("utf-8") + AUTHORS_CELLS, "utf-8")
+    files.write(checkout / "notebooks/my_module.py", "WORD = 'one'")
+    files.write(checkout / "notebooks/word.txt", "two")
+    made, _ = executed()
+    assert "notebooks/my_module.py" in made and "notebooks/word.txt" not in made
+    for kind in ("py", "ipynb"):
+        files.write(Path(f"copy/a.{kind}"), made[f"notebooks/01_test_suite.{kind}"])
+    os.utime("copy/a.py", (0, 0))
+    opened = jupytext.TextFileContentsManager(root_dir="copy").get("a.ipynb")["content"]
+    assert opened.cells[-2].outputs[0].text == "one two\n"
+    assert opened.cells[-1].metadata.mine == {"a": 1}
+
+
+def test_a_failure_names_its_notebook_and_changes_nothing(checkout):
+    with (checkout / "notebooks/02_experiment.py").open("a") as source:
+        source.write("\n# %%\nraise KeyError('late')\n")
+    files.write(checkout / "out" / QUICK / "data/runs/table_2.csv", "earlier")
+    before = contents(checkout)
+    done = python("-m", "bbbc", *FLAGS, "--jobs", 1, cwd=checkout)
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert "02_experiment failed, and no file was changed: KeyError: 'late'" in done.stderr
+    assert contents(checkout) == before
+
+
+def test_it_writes_only_to_its_folder_and_gives_the_readers_notebooks_once(out, checkout, cli):
+    before = contents(checkout)
+    assert cli(*FLAGS)[0] == 0
+    assert all(name.startswith(f"out/{QUICK}/") for name in contents(checkout).keys() - before)
+    assert contents(checkout).items() >= before.items()
+    for name in ("your_rule", "your_algorithm"):
+        path = out / f"notebooks/{name}.py"
+        assert path.read_bytes() == before[f"notebooks/{name}.py"]
+        path.write_text("mine")
+        assert cli(*FLAGS)[0] == 0 and path.read_text() == "mine"
+
+
+def test_a_folder_with_other_settings_is_refused_before_the_work(out, cli, monkeypatch):
+    assert cli(*FLAGS, "--out", "a")[0] == 0
+    monkeypatch.delattr(reproduce, "regenerate")
+    shutil.copytree(ROOT / "tests/released/7daeae9", "old")
+    for folder, cause in [
+        ("a", "population = 40, not 20"),
+        ("old", "holds table_6"),
+        (".", "refr"),
+    ]:
+        status, _, error = cli(*FLAGS, "--out", folder, "--population", 20)
+        assert status == 1 and cause in error
+
+
+def test_it_ends_by_saying_which_results_are_not_the_committed_ones(out, quick, checkout, cli):
+    assert "no committed results" in cli(*FLAGS)[1]
+    shutil.copytree(ROOT / "data", checkout / "data")
+    assert "not compared" in cli(*FLAGS)[1]
+    shutil.rmtree(checkout / "data")
+    shutil.copytree(quick / "data", checkout / "data")
+    edit(checkout / "data/runs/table_3.json", '"numpy": "', '"numpy": "0')
+    assert cli(*FLAGS)[1].endswith("The runs and tables equal the committed ones.\n")
+    edit(checkout / "data/runs/table_3.csv", "generated16a", "other")
+    (checkout / "data/tables/claims.md").unlink()
+    *_, said, first, second = cli(*FLAGS)[1].splitlines()
+    assert "do not equal" in said
+    assert (first.strip(), second.strip()) == ("data/runs/table_3.csv", "data/tables/claims.md")
+
+
+def test_a_report_that_cannot_be_set_costs_no_runs(out, quick, cli, monkeypatch):
+    monkeypatch.setattr(reproduce.report, "TEMPLATE", "#panic()\n")
+    status, _, error = cli(*FLAGS)
+    assert status == 1 and "the results are saved, but not their report" in error
+    assert contents(out / "data") == contents(quick / "data")
+    assert not (out / "docs/report.pdf").exists()
+
+
+@pytest.mark.parametrize(
+    "cell, expected",
+    [
+        ("seed = 7  # mine\nout: str = 'a # b'", 'seed = 0  # mine\nout: str = ""'),
+        ("out: str = (\n    'Koç'  # ç\n)\nseed = 1", 'out: str = (\n    ""  # ç\n)\nseed = 0'),
+        ("out = str(\n    1,\n); ç = 1; seed = 2 * 5", 'out = ""; ç = 1; seed = 0'),
+        ("%env A=1\nseed = 1\nseeds = 2\nout: str", "%env A=1\nseed = 0\nseeds = 2\nout: str"),
+        ("note = '''\nseed = 1\n'''\nout = ''", "note = '''\nseed = 1\n'''\nout = ''"),
+    ],
+)
+def test_a_parameter_is_set_however_it_is_written(cell, expected):
+    assert execution.set_parameters(cell, {"seed": 0, "out": ""}) == expected
+
+
+@pytest.mark.parametrize("older", ["py", "ipynb"])
+def test_syncing_a_fresh_clone_changes_nothing(checkout, older):
+    sources = sorted(checkout.glob("notebooks/*.py"))
+    for source in sources:
+        os.utime(source.with_suffix(f".{older}"), (0, 0))
+    before = contents(checkout)
+    assert command(["--sync", "--quiet", *map(str, sources)]) == 0
+    assert contents(checkout) == before
+
+
+@pytest.fixture
+def clone(checkout):
+    """A repository with the committed study."""
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    for part in ("data", "figures", "docs"):
+        shutil.copytree(ROOT / part, checkout / part)
+    for step in ("init", "add .", "-c user.name=a -c user.email=a@example.org commit -m all"):
+        subprocess.run(["git", *step.split()], check=True, capture_output=True)
+    return checkout
+
+
+@pytest.mark.parametrize("name", ["your_rule.ipynb", "tables/table_3.ipynb", "new.py"])
+def test_refresh_refuses_uncommitted_work(clone, name):
+    (clone / "notebooks" / name).write_text("mine")
+    done = python(ROOT / "scripts/refresh.py", cwd=clone)
+    assert done.returncode == 1 and name in done.stderr and "executed" not in done.stderr
+    assert (clone / "notebooks" / name).read_text() == "mine"
+
+
+@needs_orlib
+def test_refreshing_the_whole_study_changes_no_file(clone):
+    """So every committed run, table, figure and notebook, and the report, is current."""
+    shutil.rmtree(clone / "figures")
+    done = python(ROOT / "scripts/refresh.py", cwd=clone)
+    assert done.returncode == 0, done.stderr
+    assert subprocess.check_output(["git", "status", "--porcelain"], text=True) == ""
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+@pytest.mark.parametrize("target", ["all", "quick", "verify", "report", "supplement"])
+def test_make_passes_its_args_on(target):
+    environment = {"PATH": os.environ["PATH"]}  # not the flags of a `make` that runs this test
+    words = ["make", "--dry-run", target, "ARGS=--mine 1"]
+    done = subprocess.run(words, cwd=ROOT, env=environment, capture_output=True, text=True)
+    last = done.stdout.splitlines()[-1]
+    assert Path(last.split()[0]).name == "bbbc" and last.endswith("--mine 1")
