@@ -12,14 +12,12 @@ jobs:
     env:
       BBBC_DATA: ${{ github.workspace }}/out/orlib
     steps:
-      - uses: actions/checkout@v6
-        with:
-          fetch-depth: 0  # the tests take each release from history
-      - uses: actions/setup-python@v6
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
           cache: pip
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: ${{ env.BBBC_DATA }}
           key: orlib-${{ hashFiles('bbbc/catalogue.csv') }}
