@@ -28,7 +28,7 @@ with tempfile.TemporaryDirectory() as folder:
     subprocess.run(["git", "checkout", "--quiet", commit], cwd=other, check=True)
     out.mkdir()
     for checkout in (other, ROOT):
-        reproduce(checkout, out / checkout.name, "--quick")  # compiles
+        reproduce(checkout, out / f"quick {checkout.name}", "--quick")  # compiles
     # Ours runs before and after, in case the machine's speed drifts.
     before, theirs, after = (reproduce(each, out / each.name) for each in (ROOT, other, ROOT))
 ours = (before + after) / 2

@@ -151,13 +151,13 @@ article.table("choices", choices, caption, sources=choices.columns[2:])
 # "a new population", which points to always replacing the old. It calls $r$ only a "random
 # parameter"; we centre it on zero, as the EVOVAQ library's BB-BC does.
 #
-# *Constant* was fitted to the published tables. Its step is the same for every $l$, hence its name.
-# A point that leaves the box is *clipped*, or put back on its edge. Replacement is *greedy*: each
+# *Constant* was fitted to the published tables. Its radius ignores $l$, hence its name.
+# A point that leaves the box is *clipped*: put back on its edge. Replacement is *greedy*: each
 # individual is offered one new point, and takes it only if it is cheaper. And best crunches to the
 # *record*, the point that first reached the lowest cost so far.
 #
-# Both decode by Eq. 4. The paper's worked example instead rounds $-12.24$ towards zero, and that
-# number lies outside our box, where *constant* could never reach it. Every candidate counts against
+# Both decode by Eq. 4. The paper's worked example instead takes $-12.24$ to 12. That number
+# lies outside our box, where *constant* could never reach it. Every candidate counts against
 # the budget, even a repeated one, and the answer is the cheapest set ever evaluated.
 
 # %% [markdown] tags=["aside"]
@@ -194,9 +194,10 @@ article.figure("one_run", figure, f"One run of each rule on {instance.name}: {se
 
 # %% [markdown] jupyter={"source_hidden": true} tags=["abstract"]
 # Koç (2016) adapts Big Bang-Big Crunch search to facility location. The search repeatedly shrinks
-# its population to one point, and scatters a new one around it. The paper finds the best individual
-# a better choice for that point than the centre of mass. It leaves details open, so we replicate it
-# in two *readings*. *Literal* keeps its equations, and assumes a standard normal scatter, no
+# its population to one point, and scatters new points around it. The paper finds the best
+# individual a better choice for that point than the centre of mass. It leaves details open, so we
+# replicate it in two *readings*.
+# *Literal* keeps its equations, and assumes a standard normal scatter, no
 # clipping, and that every new point is kept. *Constant* is fitted to its tables.
 
 # %% [markdown] jupyter={"source_hidden": true} tags=["introduction"]

@@ -156,8 +156,8 @@ rms_t, limit = fits["RMS t"], fits["chance to"]
 article.finding(
     rms_t.literal > 2 * limit.literal,
     "the literal reading is far from the published tables",
-    f"It scores {rms_t.literal:.2f}, where chance stays under {limit.literal:.2f}. That alone is "
-    "no fault of the paper, which never says that $r$ is of unit scale.",
+    f"It scores {rms_t.literal:.2f}, where chance stays under {limit.literal:.2f}. That is no "
+    "fault of the paper, which never says that $r$ is of unit scale.",
     testable=settings.like_the_paper,
 )
 close = other_seeds.median() <= limit.constant and rms_t.idxmin() == "constant"
@@ -187,11 +187,11 @@ article.finding(
 )
 
 # %% [markdown]
-# ## Would other readings do as well?
+# ## Would variants do as well?
 #
 # We made a *survey* of many variants, with 15 runs a cell. They differ in the box, the step, $r$,
 # clipping, replacement, the record, the decoder's rounding and the meaning of $l$. One of so many
-# could fit by luck, so a reading *fits* only if its RMS t is within chance on each of two sets of
+# could fit by luck, so a variant *fits* only if its RMS t is within chance on each of two sets of
 # six instances. The survey was drawn around *constant*, and does not confirm it independently.
 
 # %% [markdown] tags=["aside"]
@@ -237,14 +237,14 @@ shows_l = acting[["centre p of l", "best p of l"]].min(axis=1) < stats.ALPHA
 rival = fitting.iloc[-1]
 article.finding(
     len(fitting) == 2 and fitting.index[0] == "constant" and set(fitting.l_role) == {"none"},
-    f"two of the {len(survey)} readings fit, and both ignore $l$",
-    f"One is *constant*; the other has a box of ±{rival.bound:g}, a {rival.noise} $r$ and a step "
-    f"of {rival.step:g}. So a reading that fits need not be the author's program. Of the "
+    f"two of the {len(survey)} variants fit, and both ignore $l$",
+    f"One is *constant* itself; the other has a box of ±{rival.bound:g}, a {rival.noise} $r$ and "
+    f"a step of {rival.step:g}. So a fit need not be the author's program. Of the "
     f"{len(acting)} that let $l$ act, {shows_l.sum()} show its effect.",
 )
 
 # %% [markdown]
-# The survey has no narrow box. Yet the paper calls $l$ the "upper bounds of parameters", which
+# The survey has no small box. Yet the paper calls $l$ the "upper bounds of parameters", which
 # suggests a box of ±$l$. The next table tries *literal* in that box, and in one of ±1 at every $l$.
 # A *pair* is the two rules on one instance at one $l$.
 
@@ -263,8 +263,8 @@ boxes["RMS t"] = box_fits["RMS t"]
 
 # %% jupyter={"source_hidden": true}
 caption = (
-    f"Literal in a narrow box: mean gaps in %, the pairs in which a rule has the lower mean (of "
-    f"{len(theirs) // 2}), and the distance from the {reference} cells, which have the first row."
+    f"Literal in a small box: mean gaps in %, the pairs in which a rule has the lower mean (of "
+    f"{len(theirs) // 2}), and the distance from the {reference} cells (first row)."
 )
 article.table("boxes", boxes, caption, sources=sources.drop(["constant", "reconstructed"]))
 
@@ -272,20 +272,22 @@ article.table("boxes", boxes, caption, sources=sources.drop(["constant", "recons
 boxes_miss = (box_fits["RMS t"] > box_fits["chance to"]).all()
 near_miss, paper = boxes.loc["±1, greedy"], boxes.loc[reference]
 is_near = ((near_miss / paper)[["centre gap", "best gap"]] - 1).abs().max() < 0.2
+varies = (stats.effect_of_l(boxed.loc[near_miss.name]) < stats.ALPHA).all()
 article.finding(
-    boxes_miss and is_near and boxes["RMS t"].idxmin() == near_miss.name,
+    boxes_miss and is_near and varies and boxes["RMS t"].idxmin() == near_miss.name,
     "none of these fits, but a greedy, unclipped box of ±1 is a near miss",
-    f"It keeps Eqs. 2 and 4, and its mean gaps are {near_miss['centre gap']:.1f}% and "
-    f"{near_miss['best gap']:.1f}%, against the paper's {paper['centre gap']:.1f}% and "
-    f"{paper['best gap']:.1f}%. Cell by cell, it scores {near_miss['RMS t']:.1f}.",
+    f"It keeps Eqs. 2 and 4. Centre ends at {near_miss['centre gap']:.1f}% and best at "
+    f"{near_miss['best gap']:.1f}% (published: {paper['centre gap']:.1f}% and "
+    f"{paper['best gap']:.1f}%). But both vary with $l$, and its RMS t is "
+    f"{near_miss['RMS t']:.1f}.",
     testable=settings.like_the_paper,
 )
 
 # %% jupyter={"source_hidden": true} tags=["abstract"]
 article.finding(
     l_is_missing and close and boxes_miss and rms_t.literal > 2 * limit.literal,
-    "cell by cell, only fitted readings match its tables, of those that we tried",
-    "They ignore its scatter parameter, which has no visible effect there.",
+    "of all that we tried, only fitted readings nearly match its tables entry by entry",
+    "The closest ignore its scatter parameter, which shows no effect there.",
     testable=not survey_warning,
 )
 

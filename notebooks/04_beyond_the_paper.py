@@ -13,8 +13,8 @@
 # # How does it compare with simple searches?
 
 # %% [markdown] tags=["aside"]
-# **Is it better than guessing, and can the same budget be spent better?** Under the paper's
-# protocol and in its numbers, best beats guessing except on the smallest instances, and centre
+# **Is it better than random search, and can the same budget be spent better?** Under the paper's
+# protocol and in its numbers, best beats random search except on the smallest instances, and centre
 # loses to it more often than it wins. A plain local descent leaves all three far behind.
 #
 # This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
@@ -95,6 +95,8 @@ means = gaps_by_size(searches)
 # %% jupyter={"source_hidden": true}
 height = 0.7 + 0.15 * len(searches)
 figure = plots.bars(means.assign(row=""), rows="row", series="search", by="size", height=height)
+for ax in figure.axes:
+    ax.set_yticks([])
 caption = "Searches on one budget: mean gaps, with 95% intervals. Each size has its own scale."
 article.figure("baselines", figure, caption)
 
@@ -132,11 +134,12 @@ there = "in the paper's numbers" if first == "published" else f"under *{first}*"
 best, centre = cells.loc[first].loc["best"], counts.loc[first, "centre"]
 article.finding(
     (best.verdict == "better").equals(best.facilities > 16) and best.facilities.min() == 16,
-    f"{there}, best beats guessing, except on the smallest instances",
+    f"{there}, best beats random search, except on the smallest instances",
 )
 article.finding(
     centre.level > centre.worse > centre.better,
-    f"{there}, centre is mostly level with guessing, and loses more often than it wins",
+    f"{there}, centre is mostly level with random search, and loses more often than it wins",
+    f"Under *literal* it loses in {counts.worse['literal', 'centre']} of {len(best)} cells.",
 )
 
 # %% jupyter={"source_hidden": true}

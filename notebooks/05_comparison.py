@@ -15,7 +15,7 @@
 # %% [markdown] tags=["aside"]
 # **Which is the better point to crunch to?** Under the paper's protocol and our literal reading,
 # the best individual, as the paper says. It ends nearer the optimum on every instance, and varies
-# less on most. We repeat the paper's Section 5.1 from the stored runs, with no instance files.
+# less. We repeat the paper's Section 5.1 from the stored runs, with no instance files.
 #
 # This notebook needs `bbbc`, which is not on PyPI: run `pip install .` in the repository or the
 # unpacked supplement that it came from.
@@ -121,7 +121,7 @@ article.finding(
 )
 
 # %% [markdown] tags=["aside"]
-# [The survey](03_readings.ipynb) has many more readings. In which does best lead in more than half
+# [The survey](03_readings.ipynb) has many variants. In which does best lead in more than half
 # of the 36 pairs?
 
 # %%
@@ -135,9 +135,8 @@ narrowest = survey.bound.mask(l_scales_box, survey.bound / 2).min()  # it lists 
 article.finding(
     best_leads[~one_sided].all() and not best_leads[one_sided].all(),
     "in our survey, best leads in most pairs wherever $r$ is centred on zero",
-    f"That is {(~one_sided).sum()} readings, all with a parity decoder and a box of ±{narrowest:g} "
-    f"or wider. Of the {one_sided.sum()} that draw $r$ from 0 to 1, {(~best_leads).sum()} are "
-    "exceptions.",
+    f"That is {(~one_sided).sum()} variants, all decoding modulo 2 in a box of ±{narrowest:g} or "
+    f"wider. With $r$ from 0 to 1, it does in {best_leads[one_sided].sum()} of {one_sided.sum()}.",
     testable=not survey_warning,
 )
 
@@ -170,7 +169,7 @@ unsteady = is_steadier[~is_steadier].reset_index().query("source == 'published'"
 # %% jupyter={"source_hidden": true}
 article.finding(
     steadier.published < pair_count and (steadier > pair_count / 2).all(),
-    "best varies less in most pairs, but not in all",
+    "in the paper's numbers, best varies less in most pairs, but not in all",
     f"It has the smaller deviation in {steadier.published:.0f} of the {pair_count} published "
     f"pairs, {steadier.literal:.0f} under *literal* and {steadier.constant:.0f} under *constant*. "
     f"The published exceptions are on {listing(unsteady)}.",
@@ -226,7 +225,7 @@ article.finding(
 quartiles = {name: experiments.progress(name) for name in ours}
 progress = pd.concat(quartiles, names=["reading"]).join(facts, on="instance").reset_index()
 progress["panel"] = progress.group + ", " + progress.reading
-figure = plots.bands(progress, by="panel", height=0.5 + 1.05 * len(ours), rows=len(ours))
+figure = plots.bands(progress, by="panel", height=0.5 + 1.45 * len(ours), rows=len(ours))
 caption = (
     "The lowest gap so far. A line is the median run and a band spans the quartiles, each averaged "
     "over the cells of that size. Each panel has its own scale."
@@ -245,8 +244,9 @@ article.finding(
 # %% [markdown]
 # ## Does the ranking hold at 100 facilities?
 #
-# The paper stops at 50 facilities. The next table tries the ranking on larger instances, by default
-# the OR-Library's capa, capb and capc, and on others that we generated from random points.
+# The paper stops at 50 facilities; the OR-Library's capa, capb and capc have 100. The next table
+# tries the ranking on instances that the paper did not use. Twelve of them we generated from random
+# points, in the paper's sizes.
 
 # %%
 READINGS = {
@@ -273,7 +273,7 @@ article.table("elsewhere", elsewhere, caption, sources=["constant", "literal"])
 # %% jupyter={"source_hidden": true}
 article.finding(
     set(elsewhere.winner.filter(like="generated")) == {"best"},
-    "best wins on the generated instances under each of these readings",
+    "best wins on the generated instances, in each of their rows",
 )
 if (others.facilities == 100).any():
     fitted, unclipped, unfitted = (
@@ -298,7 +298,7 @@ if (others.facilities == 100).any():
 # # The paper's other claims
 #
 # The next table goes through the claims of the paper's Section 5, in our words. Where the paper
-# gives no threshold, the rule is ours: *near-optimal* is a mean gap under 1%, and *in general* is
+# gives no threshold, we set one: *near-optimal* is a mean gap under 1%, and *in general* is
 # in more than half of the pairs. We take *every* and *no* strictly, which is harder on the paper
 # than its remarks on whole groups may intend, so read the counts as well. *Constant* ignores $l$
 # by design.
@@ -321,8 +321,8 @@ def claims(cells: pd.DataFrame) -> dict[str, str]:
     growing = by_size.diff(axis=1).min(axis=1).dropna() > 0
     return {
         "No setting is optimal in every run": holds(cells["mean"] > 1e-6),
-        "Some run is optimal on every small instance": holds(solved[size == 16]),
-        "Some run is optimal on every medium instance": holds(solved[size == 25]),
+        "Each small instance is solved at least once": holds(solved[size == 16]),
+        "Each medium instance is solved at least once": holds(solved[size == 25]),
         "No run is optimal on a large instance": holds(~solved[size == 50]),
         "In each table the mean gap grows with size": holds(growing),
         "Best is near-optimal on small and medium ones": holds(near[best.facilities < 50]),
@@ -436,7 +436,7 @@ overall = overall.reindex(list(ROWS), level="source").rename(ROWS, level="source
 figure = plots.bars(overall, "source", "crunch", by="panel", height=1.7, sharex=True)
 caption = (
     "How far above the optimum each rule ends, with 95% intervals; shorter is better. Ours have "
-    f"{settings.runs} runs of {settings.max_evaluations:,} evaluations per instance, rule and l."
+    f"{settings.runs} runs of {settings.max_evaluations:,} evaluations per instance and setting."
 )
 article.figure("centre_or_best", figure, caption)
 

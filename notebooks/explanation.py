@@ -315,7 +315,7 @@ def clearly_below(reading: str, rule: str, rival: str) -> bool:
 def draw_trials(trials: pd.DataFrame) -> plots.Figure:
     trials = trials.assign(of_best=trials.rule.str.startswith("best"))
     trials = trials.sort_values("of_best", kind="stable")
-    figure, parts = plots.facets(trials, "reading", 2.7, sharex=True, sharey=True)
+    figure, parts = plots.facets(trials, "reading", 3.4, sharex=True, sharey=True)
     for ax, part in parts:
         colours = part.of_best.map({False: "centre", True: "best"}).map(plots.COLOURS)
         faces = colours.where(part.rule.isin(["centre", "best"]), colours.map(plots.pale))
@@ -385,8 +385,8 @@ article.finding(
 # The next table sets the paper's two rules against each other under further variants. *Narrow* is
 # *literal*, clipped to a box of ±1 and greedy. It keeps Eqs. 2 and 4 as printed. *Sign* is another
 # decoder, which opens a facility when its coordinate is positive. To save time these runs are fewer
-# and shorter than the paper's, so the gaps of narrow and sign differ a little from those in the
-# report's [Figure 1](05_comparison.ipynb).
+# and shorter than the paper's, so the gaps of narrow and sign may differ from those in the report's
+# [Figure 1](05_comparison.ipynb).
 
 # %%
 NARROW = "literal lower=-1 upper=1 clip=true greedy=true"
@@ -410,7 +410,7 @@ centre_wins = reversal.winner == "centre"
 # %% jupyter={"source_hidden": true}
 article.table(
     "reversal",
-    reversal.rename_axis("reading"),
+    reversal.rename_axis("variant"),
     "Mean gaps in % over l = 1, 2 and 3, with 95% intervals. Narrow is literal, clipped to ±1 and "
     f"greedy. A cell has {fewer.runs} runs of {fewer.max_evaluations:,} evaluations.",
     sources=["constant", "literal"],
@@ -421,15 +421,15 @@ undone = ["narrow, not greedy", "narrow, widened to ±1.1", "narrow, rounded tow
 article.finding(
     centre_wins[["narrow", "narrow, upper edge at 0.999"]].all()
     and set(reversal.winner[undone]) == {"best"},
-    "centre wins in the narrow box",
+    "centre wins under *narrow*",
     "Clipping puts points on its edge, +1, which is odd and opens a facility; but centre also wins "
     "with that edge at 0.999. Best wins again if we drop the greedy replacement, widen the box to "
-    "±1.1, or round as the paper's worked example does.",
+    "±1.1, or round towards zero, which fits the paper's worked example.",
 )
 article.finding(
     reversal.winner["literal, r from 0 to 1"] == "neither"
     and centre_wins["constant, r from 0 to 1"],
-    "with $r$ from 0 to 1, the rules tie under *literal*, and centre wins under *constant*",
+    "with $r$ from 0 to 1, neither rule wins under *literal*, and centre wins under *constant*",
 )
 
 # %% [markdown] tags=["aside"]
@@ -439,7 +439,7 @@ article.finding(
 reverses = centre_wins[["narrow", "constant, r from 0 to 1", "constant, sign"]].all()
 article.finding(
     reverses,
-    "the centre wins under several variants, and we know no rule that says which",
+    "the centre wins under several variants, and we cannot predict which",
     "So a later paper should state its search box, its random numbers, and how it clips and "
     "replaces points.",
 )
@@ -447,16 +447,16 @@ article.finding(
 # %% jupyter={"source_hidden": true} tags=["conclusions"]
 article.finding(
     reverses,
-    "the ranking depends on choices that the paper leaves open",
+    "the ranking depends on details, some of which the paper leaves open",
     "Centre wins if *literal* is clipped to ±1 and greedy, and if *constant* draws $r$ from 0 to "
-    "1. We know no rule that says when. A later paper should state its box, the distribution and "
-    "scale of $r$, and how it clips, replaces and breaks ties. The decoder matters too: with sign, "
-    "centre wins under *constant*. That choice is studied as a *transfer function* (Mirjalili and "
-    "Lewis, 2013).",
+    "1, or decodes by sign. All three replace greedily, unlike the paper's Step 4, and we cannot "
+    "predict which others reverse it. A later paper should state its box, the distribution and "
+    "scale of $r$, and how it clips, replaces and breaks ties. The choice of decoder is studied as "
+    "a *transfer function* (Mirjalili and Lewis, 2013).",
 )
 article.finding(
     all(helped.values()),
-    "several different changes help centre under each reading",
+    "several different changes help centre, under *literal* and under *constant*",
     "So we name no single cause of its loss, and cannot say what the paper's program did.",
 )
 

@@ -32,7 +32,7 @@ def test_no_committed_finding_has_failed():
 def test_the_committed_abstract_is_short_and_gives_the_assumptions_first():
     abstract = abstract_of(manuscript.read(ROOT))
     assert len(abstract.split()) <= 200
-    said = ["assumes", "ranking replicates", "no further evidence", "Cell by cell", "later paper"]
+    said = ["assumes", "ranking replicates", "no further evidence", "entry by entry", "later paper"]
     assert sorted(said, key=abstract.index) == said
 
 

@@ -97,8 +97,9 @@ def test_rows_that_are_not_bits_are_refused(rows, cause):
 
 
 def test_a_method_that_prices_nothing_has_no_result():
-    with pytest.raises(ValueError, match="without pricing any row"):
-        bbbc.solve(INSTANCE, method=lambda *_: None)
+    for method in (lambda *_: None, lambda price, n, *_: price(np.zeros((40, n)))):
+        with pytest.raises(ValueError, match="priced no row that opens a facility"):
+            bbbc.solve(INSTANCE, method=method)
 
 
 def test_a_time_limit_ends_it_and_the_run_repeats():
@@ -137,6 +138,10 @@ def test_its_rows_are_like_ours(tmp_path, cli):
     assert labels[1] == ["flips", "best"]
 
     article = Article(settings, tmp_path)
+    with pytest.raises(ValueError, match="flips.* has 11 runs, not 12"):
+        article.runs("mine", runs[1:], settings.load())
+    with pytest.raises(ValueError, match="only the rows of a sweep"):
+        article.runs("mine", pd.concat([runs, runs[["instance", "cost"]]]), settings.load())
     article.runs("mine", runs, settings.load())
     article.save()
     status, report, _ = cli("verify", tmp_path)

@@ -130,6 +130,8 @@ def test_an_edited_rule_is_never_saved_beside_the_earlier_ones_tables():
         ("alpha = 1", {"alpha": "0,5"}, "alpha must be number"),
         ("sizes: list[int] = [1]", {"sizes": "1,2"}, "sizes must be list"),
         ("sizes = [1]", {"sizes": "1,2"}, "sizes must be list"),
+        ("sizes = (1, 2)", {"sizes": "3,4"}, "sizes must be tuple"),
+        ("rate = 1 / 3", {"rate": "1/2"}, "rate must be number"),
         ("shift = -1", {"shift": "x"}, "shift must be number"),
         ("cap: int | None = None", {"cap": "none"}, "cap must be int . None"),
         ("", {"l": 4}, "ignores l.*reconstructed"),
@@ -322,7 +324,7 @@ def test_the_examples_parameter_can_be_replaced(run_all):
 
 
 def test_the_parameter_cell_may_hold_imports_magics_long_values_and_lists_to_fill(run_all):
-    added = "import numpy\n%env A=1\nmany = numpy.arange(99)\nseen = []\nweigh = abs"
+    added = "import numpy\n%env A=1\nmany = [i for i in numpy.arange(99)]\nseen = []\nweigh = abs"
     made = run_all(added, then=[run_all.set_up, "seen.append(1)"])
     assert b"many (too long to print), top = 5 and weigh = abs" in made["data/tables/your_rule.md"]
 

@@ -203,3 +203,18 @@ def test_make_passes_its_args_on(target):
     done = subprocess.run(words, cwd=ROOT, env=environment, capture_output=True, text=True)
     last = done.stdout.splitlines()[-1]
     assert Path(last.split()[0]).name == "bbbc" and last.endswith("--mine 1")
+
+
+def test_a_parameter_added_to_a_study_notebook_does_not_stop_the_next_run(out, cli):
+    assert cli(*FLAGS)[0] == 0
+    edit(out / "data/settings/table_2.json", '"parameters": {}', '"parameters": {"digits": 3}')
+    assert cli(*FLAGS)[0] == 0
+
+
+@pytest.mark.parametrize("name", ["docs/report.pdf", "figures/agreement.pdf"])
+def test_a_file_that_bbbc_did_not_write_is_not_replaced(out, cli, name):
+    files.write(Path("paper", name), "mine")
+    status, _, error = cli(*FLAGS, "--out", "paper")
+    assert (
+        status == 1 and "is not from bbbc" in error and contents(Path("paper")) == {name: b"mine"}
+    )

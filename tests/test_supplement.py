@@ -268,3 +268,32 @@ def test_a_notebook_of_another_study_is_refused_by_name(results, cli, command, s
     before = contents(results)
     status, _, error = cli(command, results)
     assert status == 1 and cause in error and contents(results) == before
+
+
+def test_the_readers_latest_files_go_along_and_no_deleted_or_private_one(
+    quick, checkout, monkeypatch
+):
+    study = shutil.copytree(quick, checkout / "out")
+    files.write(study / "notebooks/deleted.png", "private")
+    files.write(checkout / "notebooks/helper.py", "mine")
+    files.write(checkout / "notebooks/your_rule.py", "edited since")
+    files.write(study / "notebooks/your_algorithm.py", "edited in the study's folder")
+    source = shutil.copytree(quick.parents[1] / "site/bbbc/_shipped", checkout / "source")
+    monkeypatch.setattr(supplement.folders, "shipped", lambda name: source / name)
+    for name in ("examples/private.csv", "scripts/private.env", "data/published/private.csv"):
+        files.write(source / name, "private")
+    with pytest.warns(UserWarning, match="left out .*deleted.png"):
+        packed = contents(unpacked(study, checkout))
+    assert b"private" not in packed.values() and packed["notebooks/helper.py"] == b"mine"
+    assert packed["notebooks/your_rule.py"] == b"edited since"
+    assert packed["notebooks/your_algorithm.py"] == b"edited in the study's folder"
+
+
+def test_every_file_of_the_source_goes_along():
+    listed = subprocess.run(["git", "ls-files"], cwd=ROOT, capture_output=True, text=True).stdout
+    if not listed:
+        pytest.skip("this is no git checkout")
+    others = r"data/(?!published|screen)|figures/|notebooks/(?!README)|docs/report|\.ci|\.github"
+    assert {name for name in listed.splitlines() if not re.match(others, name)} <= set(
+        supplement._project()
+    )

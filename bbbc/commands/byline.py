@@ -13,8 +13,8 @@ NAME_PARTS = ("given-names", "name-particle", "family-names", "name-suffix")
 
 
 def path(results: Path) -> Path:
-    own = folders.checkout(results) / FILE
-    return own if own.exists() else folders.shipped(FILE)
+    own = [results / FILE, folders.checkout(results) / FILE]
+    return next(filter(Path.exists, own), folders.shipped(FILE))
 
 
 def read(results: Path) -> tuple[list[str], str]:

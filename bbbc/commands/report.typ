@@ -91,7 +91,7 @@
 }
 
 // A figure floats, so that it leaves no gap where it does not fit.
-#let captioned-figure(label, name, caption, _) = place(bottom + center, float: true, clearance: 1.1em, {
+#let captioned-figure(label, name, caption, _) = place(auto, float: true, clearance: 1.1em, {
   align(center, image("figures/" + name + ".pdf"))
   v(-0.4em)
   legend(label, caption)

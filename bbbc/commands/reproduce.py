@@ -1,5 +1,6 @@
 """`bbbc reproduce`: execute copies of the study's notebooks, keeping the results if all succeed."""
 
+import re
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -37,21 +38,27 @@ def run(out: str = "", quick: bool = False, jobs: int = -1, **given: Any) -> Non
     destination = folders.destination(out, settings.label({"large": large}))
     for name in manuscript.NOTEBOOKS:
         used = manuscript.used(name, asdict(settings) | {"large": large})
-        folders.refuse_other_settings(destination, Path(name).name, used, {})
+        folders.refuse_other_settings(destination, Path(name).name, used)
     files.check_file(destination / report.PATH)
     byline.read(destination)  # a fault in it is better found now
 
     _tell(f"{settings.suite} instances, {settings}; writing to {folders.shown(destination)}")
     yours = [name for name in manuscript.YOURS if any(destination.glob(f"notebooks/{name}.*"))]
-    for name, data in regenerate(settings, large, jobs).items():
-        if Path(name).stem not in yours:
-            files.write(destination / name, data)
+    made = regenerate(settings, large, jobs)
+    made = {name: data for name, data in made.items() if Path(name).stem not in yours}
+    if out and not any(destination.glob("data/*/*.json")):  # so bbbc has never written there
+        for name in filter(lambda name: (destination / name).exists(), [*made, report.PATH]):
+            raise ValueError(
+                f"{destination / name} is not from bbbc: move it, or choose another out"
+            )
+    for name, data in made.items():
+        files.write(destination / name, data)
     try:
         report.build(destination)
     except (ValueError, RuntimeError) as error:  # no fault in the prose is worth the runs
         (destination / report.PATH).unlink(missing_ok=True)
         raise RuntimeError(f"the results are saved, but not their report: {error}") from None
-    print(f"Done: see {folders.shown(destination)}\n{against_committed(destination, settings)}")
+    print(f"Done: see {folders.shown(destination)}\n{against_committed(made, settings)}")
 
 
 def regenerate(
@@ -91,20 +98,17 @@ def regenerate(
         return made | manuscript.sources(folder)
 
 
-def against_committed(folder: Path, settings: Settings) -> str:
-    """Whether the runs and tables in `folder` are those of the checkout, and which are not."""
+def against_committed(made: dict[str, bytes], settings: Settings) -> str:
+    """Whether the runs and tables that were `made` are those of the checkout, and which are not."""
     checkout = folders.checkout()
     if not (checkout / "data/runs/table_2.json").exists():
         return "There are no committed results here to compare these with."
     if store.read(checkout, "table_2").settings != settings:
         return "The committed results have other settings, so these are not compared with them."
-    ours, theirs = (
-        manuscript.contents(each, "data/runs") | manuscript.contents(each, "data/tables")
-        for each in (folder, checkout)
-    )
-    # A run file's record names the libraries, which may differ, and a supplement adds pages.
-    kinds = (".csv", ".md", ".tex")
-    differing = {name for name, _ in ours.items() ^ theirs.items() if name.endswith(kinds)}
+    # Not a run file's record, which names the libraries, nor the pages that a supplement adds.
+    compared = re.compile(r"data/(runs|tables)/.*\.(csv|md|tex)")
+    changed = made.items() ^ manuscript.contents(checkout, "data").items()
+    differing = {name for name, _ in changed if compared.fullmatch(name)}
     if differing:
         return "\n  ".join(["These do not equal the committed ones:", *sorted(differing)])
     return "The runs and tables equal the committed ones."

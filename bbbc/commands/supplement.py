@@ -1,13 +1,15 @@
 """`bbbc supplement`: a study's folder, its source and an index, as one archive that reruns."""
 
 import io
-import os
+import json
+import re
 import shlex
 import tomllib
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from os.path import abspath, getmtime
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
@@ -25,6 +27,12 @@ LISTED = {  # in the index: each folder, and the files of one item in it
     "data/tables": ("md", "html", "csv", "tex"),
     "data/runs": ("csv", "json"),
 }
+# In the folders of the source, any other file may be a reader's own, and private.
+SOURCE = re.compile(
+    r"[^/]*|.*\.py|docs/.*|notebooks/README.md|benchmarks/requirements.txt|examples/depots.csv"
+    r"|data/published/table_\d.csv|data/screen/(readings.csv|record.json)"
+    r"|tests/(colab.txt|prose.txt|inputs/.*|released/.*)"
+)
 ADDED = """## Added results: {name}
 
 These are not part of the study above. `bbbc verify` checks any runs in their folder.
@@ -43,12 +51,12 @@ def run(folder: Path, out: Path = Path("supplement.zip"), add: Sequence[Path] = 
     """Write the archive. The same results always give the same bytes."""
     if not folders.is_study(folder):
         raise ValueError(
-            f"{folder} holds no whole study. To pack its results beside one, run "
+            f"{folder} holds no whole study: name one, such as out/quick. To pack its results, run "
             f"`bbbc supplement --add {shlex.quote(str(folder))}` in the study's folder."
         )
     notebooks = manuscript.read(folder)
     results = list(manuscript.written(*notebooks.values()))
-    contents = _project() | manuscript.sources(folder)
+    contents = _project() | _notebooks(folder)
     _note_left_out(folder, manuscript.contents(folder, "notebooks").keys() - contents)
     contents |= {name: (folder / name).read_bytes() for name in results}
     contents[byline.FILE] = byline.path(folder).read_bytes()
@@ -58,7 +66,7 @@ def run(folder: Path, out: Path = Path("supplement.zip"), add: Sequence[Path] = 
     inputs = [f"\\input{{{name}}}\\clearpage\n" for name in in_order if name.endswith(".tex")]
     contents["tables.tex"] = (ALL_TABLES % "".join(inputs)).encode()
 
-    tops = [Path(os.path.abspath(each)).name for each in add]
+    tops = [Path(abspath(each)).name for each in add]
     for top, each in zip(tops, add, strict=True):
         if top.lower() in {name.partition("/")[0].lower() for name in contents}:
             raise ValueError(f"cannot add {each}: the archive has a {top} already. Rename one.")
@@ -83,7 +91,26 @@ def _project() -> dict[str, bytes]:
     found = {f".{name}": (HERE / name).read_bytes() for name in ("gitattributes", "gitignore")}
     for name in hatch["build"]["targets"]["wheel"]["force-include"]:
         found |= manuscript.contents(folders.shipped("pyproject.toml").parent, name)
+    found = {name: data for name, data in found.items() if SOURCE.fullmatch(name)}
     return found | manuscript.contents(folders.PACKAGE.parent, "bbbc")
+
+
+def _notebooks(folder: Path) -> dict[str, bytes]:
+    """The study's notebooks as they ran, and the reader's files as they were last saved."""
+    found = manuscript.sources(folder)
+    checkout = folders.checkout(folder)
+    if checkout.is_relative_to(folders.PACKAGE):  # there is none
+        return found
+    latest = manuscript.sources(checkout)
+    for name in found | latest:
+        if name.removeprefix("notebooks/").rpartition(".")[0] in manuscript.STUDY:
+            continue
+        if name not in latest:
+            if folder.resolve().is_relative_to(checkout):  # a copy of what has since been deleted
+                del found[name]
+        elif name not in found or getmtime(checkout / name) > getmtime(folder / name):
+            found[name] = latest[name]
+    return found
 
 
 def _results(folder: Path) -> dict[str, bytes]:
@@ -143,6 +170,9 @@ def _index(
     """`index.md`, filled in."""
     stored = store.read(folder, "table_2")
     flags = {"suite": stored.settings.suite} | stored.settings.protocol
+    words = [f"--{name.replace('_', '-')} {shlex.quote(str(it))}" for name, it in flags.items()]
+    if not json.loads(contents["data/settings/05_comparison.json"])["settings"]["large"]:
+        words.append("--quick")  # which leaves out capa, capb and capc
     added = [
         ADDED.format(name=literal(top), entries=_entries(contents, f"{top}/", level=3))
         for top in tops
@@ -157,7 +187,7 @@ def _index(
         settings=stored.settings,
         instances=", ".join(stored.settings.instances),
         versions=", ".join(map(" ".join, stored.versions.items())),
-        flags=" ".join(f"--{k.replace('_', '-')} {shlex.quote(str(v))}" for k, v in flags.items()),
+        flags=" ".join(words),
         entries=_entries(contents, "", level=2),
         added="\n".join(added),
     )

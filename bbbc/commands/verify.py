@@ -23,7 +23,7 @@ def run(folder: Path, jobs: int = -1) -> int:
     paths = folder.glob("data/runs/[!.]*")
     names = {path.stem for path in paths if path.suffix in (".csv", ".json")}
     if not names:
-        raise ValueError(f"there are no runs in {folder / 'data/runs'}")
+        raise ValueError(f"there are no runs in {folder / 'data/runs'}: name a folder, such as out")
     # A table that has lost its runs is a mismatch too.
     names |= {path.stem for path in folder.glob("data/tables/*") if tables.results_stem(path.stem)}
     count = 0

@@ -56,8 +56,8 @@ def search(
 
     with suppress(_Over):
         method(price, n, np.random.Generator(np.random.Philox(key=options.seed)), end)
-    if not used:
-        raise ValueError(f"the method {name_of(method)} returned without pricing any row")
+    if not improvements:
+        raise ValueError(f"the method {name_of(method)} priced no row that opens a facility")
     return Found(best, used, improvements)
 
 

@@ -82,7 +82,7 @@ class Article:
     ) -> None:
         self.settings = settings
         self.name = name
-        self.parameters = Parameters(variables) if variables else None
+        self.parameters = Parameters(variables, settings) if variables else None
         given = dict(self.parameters.values) if self.parameters else {}
         _check_l(given.get("l", 1), settings.reading)
         self.record = asdict(settings)
@@ -171,10 +171,10 @@ class Article:
 
     def runs(self, name: str, runs: pd.DataFrame, instances: Iterable[Instance]) -> None:
         """Refuses runs that were not made with these settings, or not for a table of this name."""
-        names = [checks.name(each) for each in {*runs.crunch, *runs.method}]
         stored = store.Stored.of(runs, self.settings, instances, self.own)
+        names = [checks.name(each) for each in {*runs.crunch, *runs.method}]
         if fault := next(stored.faults(name), None):
-            raise ValueError(f"{name} is not saved: {fault}. Run every cell again.")
+            raise ValueError(f"{name} is not saved: {fault}. Make them with settings.sweep.")
         texts, path = stored.files(name), f"data/runs/{name}.csv"
         if self.files.get(path, texts[path]) != texts[path]:  # as when a crunch rule was edited
             for later in list(dropwhile(path.__ne__, self.files)):

@@ -68,7 +68,7 @@ def destination(given: str | Path | None, label: str) -> Path:
 
 
 def refuse_other_settings(
-    folder: Path, name: str, settings: Mapping[str, Any], own: Mapping[str, Any]
+    folder: Path, name: str, settings: Mapping[str, Any], own: Mapping[str, Any] | None = None
 ) -> None:
     """Refuse a folder whose results of this name had other `settings`, or other `own` parameters.
 
@@ -79,6 +79,7 @@ def refuse_other_settings(
         record = json.loads(path.read_bytes())
         theirs = record.get("parameters", {})
         before = record["settings"] | theirs
+        own = theirs if own is None else own
         now = json.loads(json.dumps({**settings, **own}))
         for key in sorted({*(before.keys() & settings), *theirs, *own}):
             if before.get(key) != now.get(key):

@@ -6,9 +6,11 @@ skipped cell shows as a missing name.
 """
 
 import ast
+import dis
 import linecache
 import re
 from collections.abc import MutableMapping, MutableSequence, MutableSet
+from itertools import pairwise
 from symtable import symtable
 from typing import Any
 
@@ -27,8 +29,9 @@ CHECKED = set().union(*FITS.values()) - {"None"}
 class Parameters:
     """The `values` that a notebook's parameter cell assigns, among its `variables`."""
 
-    def __init__(self, variables: dict[str, Any]) -> None:
+    def __init__(self, variables: dict[str, Any], settings: object) -> None:
         self.variables = variables
+        self.settings = settings
         cell, *later = self._cells()
         injected = later[0] if later and later[0].startswith("# Parameters\n") else ""
         if unknown := _assigned(injected) - _assigned(cell):
@@ -36,14 +39,14 @@ class Parameters:
                 f"this notebook has no parameter {min(unknown)}; its parameter cell declares "
                 f"{', '.join(sorted(_assigned(cell)))}"
             )
-        _check_types(cell, variables)
+        _check_types(cell, variables, _assigned(injected))
         self.scratch = {name for name in _assigned(cell) if _is_empty(variables[name])}
         self.values = {name: variables[name] for name in sorted(_assigned(cell) - self.scratch)}
         self.texts = self._texts()
 
         before = variables.setdefault("_parameters", self)
         self.at_first = set(variables) - _assigned(cell) if before is self else before.at_first
-        if before.texts != self.texts:
+        if (before.texts, before.settings) != (self.texts, settings):
             set_up = symtable("\n".join([cell, *later[-1:]]), "", "exec").get_symbols()
             kept = self.at_first | {it.get_name() for it in set_up if it.is_local()}
             for name in variables.keys() - kept:
@@ -72,8 +75,13 @@ class Parameters:
 
 
 def _assigned(cell: str) -> set[str]:
-    symbols = symtable(cell, "", "exec").get_symbols()
-    return {it.get_name() for it in symbols if it.is_assigned() and it.get_name()[0].isalpha()}
+    """The names that a cell gives a value, other than by import."""
+    steps = pairwise(dis.get_instructions(compile(cell, "", "exec")))
+    return {
+        step.argval
+        for before, step in steps
+        if step.opname == "STORE_NAME" and step.argval[0] != "_" and "IMPORT" not in before.opname
+    }
 
 
 def _is_empty(value: Any) -> bool:
@@ -81,16 +89,14 @@ def _is_empty(value: Any) -> bool:
     return isinstance(value, MutableMapping | MutableSequence | MutableSet) and not value
 
 
-def _check_types(cell: str, variables: dict[str, Any]) -> None:
+def _check_types(cell: str, variables: dict[str, Any], injected: set[str]) -> None:
     for statement in ast.parse(cell).body:
         match statement:
             case ast.AnnAssign(ast.Name("instances" | "large" as name)):
                 declared = "names"
             case ast.AnnAssign(ast.Name(name), annotation):
                 declared = ast.unparse(annotation).partition("[")[0]
-            case ast.Assign(
-                [ast.Name(name)], ast.Constant() | ast.UnaryOp() | ast.List() as default
-            ):
+            case ast.Assign([ast.Name(name)], default) if name in injected:
                 kind = type(eval(ast.unparse(default), variables)).__name__
                 declared = re.sub("int|float", "number", kind)
             case _:

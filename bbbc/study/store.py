@@ -11,14 +11,16 @@ import pandas as pd
 
 from .. import __version__
 from ..instance import Instance
+from ..methods.options import METHODS
 from ..sweeps import OPTIONS, run_seed
 from . import published, tables
 from .settings import Settings, optimum
-from .stats import CELL, gap
+from .stats import CELL, SWEPT, gap
 
 FORMAT = 1
 LIBRARIES = ("highspy", "numba", "numpy", "pandas", "scipy")  # whose versions a record holds
 TABLES = [f"table_{number}" for number in published.TABLES]
+UNCOUNTED = set(METHODS) - {"paper"}  # a study may make more runs of these than its settings say
 FACTS = ("facilities", "customers", "optimum", "fingerprint")
 COLUMNS = {
     "instance": str,
@@ -53,6 +55,8 @@ class Stored:
     def of(
         runs: pd.DataFrame, settings: Settings, instances: Iterable[Instance], parameters: Any = ()
     ) -> "Stored":
+        if runs.reindex(columns=SWEPT).isna().any(axis=None):
+            raise ValueError("only the rows of a sweep can be stored as runs")
         settings = replace(settings, reading=",".join(runs.reading.unique()))
         known = {each.name: facts(each) for each in instances}
         return Stored(runs[list(COLUMNS)], settings, known, versions(), len(runs), dict(parameters))
@@ -85,9 +89,10 @@ class Stored:
         settings = self.settings
         if len(runs) != self.rows:
             yield f"it has {len(runs)} runs, and its record says {self.rows}"
-        counts = runs[runs.method == "paper"].groupby(["reading", *CELL]).size()
-        for (_, crunch, l, instance), count in counts[counts != settings.runs].items():
-            yield f"{instance} ({crunch}, l = {l:g}) has {count} runs, not {settings.runs}"
+        counts = runs[~runs.method.isin(UNCOUNTED)].groupby(["method", "reading", *CELL]).size()
+        for (method, _, crunch, l, instance), count in counts[counts != settings.runs].items():
+            cell = f"{instance} ({method}, {crunch}, l = {l:g})"
+            yield f"{cell} has {count} runs, not {settings.runs}"
         for instance in sorted(set(settings.instances) - set(runs.instance)):
             yield f"it has no runs on {instance}"
         for row in runs[runs.duplicated(["instance", *OPTIONS, "run"])].itertuples():
@@ -149,7 +154,7 @@ def read(folder: str | Path, name: str) -> Stored:
         texts = pd.read_csv(path, dtype=str, keep_default_na=False, na_values={"target": [""]})
         runs = texts[list(COLUMNS)].astype(COLUMNS)
     except FileNotFoundError:
-        raise ValueError(f"{path} is missing; `bbbc reproduce` writes it") from None
+        raise ValueError(f"{path} is missing: run `bbbc reproduce`, or name its folder") from None
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).strip()
         raise ValueError(f"{path} cannot be read: {cause}") from None
