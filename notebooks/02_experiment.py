@@ -53,7 +53,7 @@ article = Article(settings, out, name=name, variables=globals())
 
 # %%
 results = settings.sweep(crunch=rule, l=l)
-replay.check_against_plain(results.iloc[-1])
+replay.check_against_plain(results.iloc[0])
 cells = published.beside({"ours": results})
 compared = ["published"] if "published" in cells.index else []
 

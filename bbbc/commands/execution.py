@@ -3,6 +3,7 @@
 import ast
 import copy
 import json
+import logging
 import os
 import re
 import shutil
@@ -20,6 +21,7 @@ from jupytext.cli import jupytext as jupytext_command
 from .. import files, library
 
 START_TIMEOUT = 600  # seconds; a virus scanner can make a first start take minutes
+logging.getLogger("papermill").setLevel(logging.ERROR)  # it complains of any value with a = in it
 
 
 def prepare(sources: Path, copies: Path, names: list[str]) -> None:

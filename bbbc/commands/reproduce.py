@@ -85,8 +85,7 @@ def regenerate(
             given = (
                 ({}, {}) if name in yours else (parameters | TABLES.get(name, {}), {"out": ".."})
             )
-            # The other kernel keeps one core busy.
-            notebook, warnings = execution.execute(source, *given, max(1, cores - 1))
+            notebook, warnings = execution.execute(source, *given, cores)
             if name == "tables/table_2":  # which 02_experiment makes with its own parameters
                 execution.save(notebook, source)
             execution.save(notebook, copies / f"{name}.ipynb")
