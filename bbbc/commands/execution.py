@@ -47,6 +47,7 @@ def execute(source: Path, parameters: dict, injected: dict, cores: int) -> tuple
         "IPYTHONDIR": str(source.with_name(".ipython")),  # which keeps the user's profile out
         "LOKY_MAX_CPU_COUNT": str(cores),  # it changes no result, and so is no parameter
         "TQDM_DISABLE": "1",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or an older kernel warns of its debugger
     }
 
     class Kernel(AsyncKernelManager):
