@@ -40,7 +40,7 @@ def test_the_archive_is_complete_offline_and_repeatable(tmp_path):
     method = (top / "notebooks/00_method.html").read_text("utf-8")
     assert "<mfrac>" in method and "$$" not in method and re.search("<img [^>]*alt=", method)
     index = (top / "index.html").read_text("utf-8")
-    assert index.index("ranking replicates") < index.index("no rule") < index.index("<img")
+    assert index.index("ranking replicates") < index.index("cannot predict") < index.index("<img")
     assert index.index("<img") < index.index("<li>")
     entries = re.findall(r'<li>.*href="(?:figures|data/tables)/.*', index)
     assert len(entries) == len([*top.glob("figures/*.png"), *top.glob("data/tables/*.csv")])

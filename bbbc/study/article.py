@@ -171,6 +171,7 @@ class Article:
 
     def runs(self, name: str, runs: pd.DataFrame, instances: Iterable[Instance]) -> None:
         """Refuses runs that were not made with these settings, or not for a table of this name."""
+        self._check()
         stored = store.Stored.of(runs, self.settings, instances, self.own)
         names = [checks.name(each) for each in {*runs.crunch, *runs.method}]
         if fault := next(stored.faults(name), None):
